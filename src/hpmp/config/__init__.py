@@ -1,0 +1,1 @@
+"""The keys of a study: defaults, validation and reference."""

@@ -1,0 +1,1 @@
+"""The road network, its spatial index and shortest paths."""

@@ -1,0 +1,1 @@
+"""Generated roads, stations and fleets."""

@@ -1,0 +1,1 @@
+"""From sparse records to routes and demand."""
