@@ -1,0 +1,86 @@
+"""From what a config key says to the files it means. The Snakefile imports this: keep it light."""
+
+import glob
+from pathlib import Path
+
+from hpmp.errors import InputError
+from hpmp.inputs.limits import MAX_FILES
+
+SHAPEFILE_PARTS = (".cpg", ".dbf", ".prj", ".shx")
+DATA_SUFFIXES = frozenset(
+    {".csv", ".tsv", ".tab", ".txt", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls"}
+    | {".ods", ".json", ".jsonl", ".ndjson", ".geojson", ".gpkg", ".shp", ".gpx", ".pbf"}
+)
+# What is known to hold no table. Anything else is read, and so refused aloud rather than skipped.
+OTHER_SUFFIXES = frozenset(
+    {*SHAPEFILE_PARTS, ".qix", ".sbn", ".sbx", ".qmd", ".qpj", ".qml", ".qgz", ".gpkg-wal"}
+    | {".gpkg-shm", ".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".log", ".crc"}
+    | {".ini", ".yaml", ".yml", ".bak", ".csvt"}
+)
+OTHER_NAMES = frozenset({"readme", "leiame", "leia-me", "license", "thumbs", "_success"})
+
+
+def is_url(text: str) -> bool:
+    """Whether an input is to be downloaded."""
+    return text.lower().startswith(("http://", "https://"))
+
+
+def resolve_files(spec: str, key: str) -> list[Path]:
+    """The sorted data files that a file, a folder (with its subfolders) or a glob stands for."""
+    if not spec.strip():
+        raise InputError(f"{key} is empty: give a file, a folder or a glob")
+    path = Path(spec).expanduser() if spec.startswith("~/") else Path(spec)
+    try:
+        if path.is_file():
+            return [path]
+        if path.is_dir():
+            matches = [path]
+        else:
+            # Path.glob takes no absolute pattern.
+            matches = [Path(name) for name in glob.glob(str(path), recursive=True)]  # noqa: PTH207
+        files = {file for match in matches for file in _data_files(match)}
+    except OSError as error:
+        raise InputError(f"{key}: cannot read {spec!r}: {error.strerror}") from None
+    if not matches:
+        raise InputError(
+            f"{key}: no file, folder or match for {spec!r}; "
+            "relative paths start at the working directory"
+        )
+    if not files:
+        raise InputError(f"{key}: {spec!r} holds no data file, such as .csv, .parquet or .xlsx")
+    if len(files) > MAX_FILES:
+        raise InputError(
+            f"{key}: {spec!r} holds {len(files):,} files and the limit is {MAX_FILES:,}: join them"
+        )
+    return sorted(files)
+
+
+def companion_files(path: Path) -> list[Path]:
+    """The other parts of a shapefile that exist. Any other file has none."""
+    if path.suffix.lower() != ".shp":
+        return []
+    parts = []
+    for suffix in SHAPEFILE_PARTS:
+        spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
+        parts += [part for part in spellings if part.is_file()][:1]
+    return parts
+
+
+def _data_files(path: Path, parents: frozenset[Path] = frozenset()) -> list[Path]:
+    if not path.is_dir():
+        return [path] if _may_hold_data(path) else []
+    real = path.resolve()
+    if real in parents:  # a link back up the tree
+        return []
+    children = (child for child in path.iterdir() if not child.name.startswith((".", "__MACOSX")))
+    return [file for child in children for file in _data_files(child, parents | {real})]
+
+
+def _may_hold_data(path: Path) -> bool:
+    name = path.name.lower()
+    return not (
+        name.startswith((".", "~$"))
+        or name.endswith((".shp.xml", ".aux.xml", "~"))
+        or path.suffix.lower() in OTHER_SUFFIXES
+        or path.stem.lower() in OTHER_NAMES
+    )

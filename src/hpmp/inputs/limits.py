@@ -1,0 +1,8 @@
+"""The sizes past which an input is refused rather than left to exhaust the machine."""
+
+MAX_FILES = 200_000
+MAX_FILE_BYTES = 50 * 10**9  # also once unpacked or downloaded
+MAX_DOCUMENT_BYTES = 2 * 10**9  # workbooks, JSON and GPX, which are parsed whole
+MAX_RECORDS = 500_000_000
+MAX_DRIVERS = 1_000_000
+MAX_POINTS = 20_000_000  # rows of stations or places

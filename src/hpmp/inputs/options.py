@@ -1,0 +1,89 @@
+"""The config keys that settle what an input table leaves open."""
+
+import codecs
+import difflib
+import re
+from typing import ClassVar, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import field_validator
+
+from hpmp.config.section import Section
+
+
+class TableOptions(Section):
+    """How to read a table of stations or places. Every key is found from the file if left out."""
+
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("station_id", "name", "lat", "lon", "cost", "weight")
+
+    columns: dict[str, str] = {}
+    """Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one."""
+
+    encoding: str | None = None
+    """Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252."""
+
+    decimal_mark: Literal[".", ","] | None = None
+    """The mark before the decimals, where a number such as 1.500 can be read both ways."""
+
+    layer: str | None = None
+    """The sheet of a workbook, or the layer of a GeoPackage, where several could be meant."""
+
+    crs: str | None = None
+    """Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84."""
+
+    @field_validator("columns")
+    @classmethod
+    def _check_column_names(cls, columns: dict[str, str]) -> dict[str, str]:
+        for name in columns:
+            if name not in cls.COLUMN_NAMES:
+                nearest = difflib.get_close_matches(name.lower(), cls.COLUMN_NAMES, 1, 0)[0]
+                raise ValueError(
+                    f"unknown column {name!r}: did you mean {nearest!r}? Our name comes first "
+                    f"({', '.join(cls.COLUMN_NAMES)}), then the file's"
+                )
+        return columns
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, encoding: str | None) -> str | None:
+        if encoding is None:
+            return None
+        try:
+            "a".encode(encoding)
+        except (LookupError, ValueError):
+            raise ValueError(f"unknown encoding {encoding!r}: try utf-8 or cp1252") from None
+        return codecs.lookup(encoding).name
+
+
+class RecordOptions(TableOptions):
+    """How to read GPS records. Every key but the time zone is found from the file if left out."""
+
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = (
+        "driver_id",
+        "timestamp",
+        "date",
+        "time",
+        "lat",
+        "lon",
+        "error_m",
+    )
+
+    time_zone: str = "UTC"
+    """Zone of the times that carry no offset, such as America/Sao_Paulo."""
+
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """Order of day, month and year, where dates such as 01/02/2024 can be read both ways."""
+
+    @field_validator("time_zone")
+    @classmethod
+    def _check_time_zone(cls, zone: str) -> str:
+        if zone == "UTC":
+            return zone
+        try:
+            # Files such as "localtime" load too, and would make results depend on the machine.
+            if re.fullmatch(r"[A-Z][\w+-]*(/[\w+-]+)+", zone):
+                ZoneInfo(zone)
+                return zone
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            pass
+        raise ValueError(f"unknown time zone {zone!r}: use UTC or a name such as America/Sao_Paulo")

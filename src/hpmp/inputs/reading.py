@@ -1,0 +1,16 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A clean table, with the account of how it came from the user's files."""
+
+    table: pl.DataFrame
+    counts: dict[str, int]
+    """Rows: `read`, which is the sum of every `dropped_<reason>` and `kept`."""
+    notes: list[str]
+    """What was taken for what, a line each. They hold no driver ids."""
