@@ -1,0 +1,37 @@
+"""A binary min-heap in an array, which a kernel can use without allocating.
+
+Each row is a key and an item; the caller keeps the size.
+"""
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel
+
+
+@inner_kernel
+def push(heap: np.ndarray, size: int, key: float, item: int) -> int:
+    """Add an item and return the new size."""
+    slot = size
+    while slot > 0 and heap[(slot - 1) // 2, 0] > key:
+        parent = (slot - 1) // 2
+        heap[slot, 0], heap[slot, 1] = heap[parent, 0], heap[parent, 1]
+        slot = parent
+    heap[slot, 0], heap[slot, 1] = key, item
+    return size + 1
+
+
+@inner_kernel
+def pop(heap: np.ndarray, size: int) -> tuple[float, int, int]:
+    """Remove the item with the least key; return the key, the item and the new size."""
+    least_key, least_item = heap[0, 0], int(heap[0, 1])
+    size -= 1
+    key, item = heap[size, 0], heap[size, 1]
+    slot, child = 0, 1
+    while child < size:
+        child += child + 1 < size and heap[child + 1, 0] < heap[child, 0]
+        if heap[child, 0] >= key:
+            break
+        heap[slot, 0], heap[slot, 1] = heap[child, 0], heap[child, 1]
+        slot, child = child, 2 * child + 1
+    heap[slot, 0], heap[slot, 1] = key, item
+    return least_key, least_item, size
