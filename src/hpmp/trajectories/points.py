@@ -1,0 +1,142 @@
+"""Route points: the road points that a route passes, its records, and points along bridges."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, kernel
+from hpmp.roads.geometry import Position, between, position, store
+from hpmp.roads.network import Network, position_on, segment_at
+from hpmp.trajectories.routes import BRIDGE, Legs
+
+BRIDGE_SPACING_KM = 1.0
+
+
+class Trace(NamedTuple):
+    """Room for one driver's route points, which `trace_route` fills."""
+
+    km: np.ndarray  # along the route, ascending
+    point: np.ndarray  # the network's point, or -1 for a position between points
+    segment: np.ndarray  # for those: the point before it on its edge, or -1 on a bridge
+    xyz: np.ndarray  # and their position
+
+
+@kernel
+def new_trace(network: Network, legs: Legs) -> Trace:
+    """Room for the longest of these routes."""
+    most = 0
+    for driver in range(len(legs.first) - 1):
+        count = 0
+        for leg in range(legs.first[driver], legs.first[driver + 1]):
+            edge = legs.edge[leg]
+            if edge == BRIDGE:
+                count += math.ceil(legs.to_km[leg] / BRIDGE_SPACING_KM)
+            else:
+                count += network.edge_first[edge + 1] - network.edge_first[edge]
+        most = max(most, count)
+    return Trace(
+        np.empty(most), np.empty(most, np.int64), np.empty(most, np.int64), np.empty((most, 3))
+    )
+
+
+@inner_kernel
+def trace_route(network: Network, legs: Legs, driver: int, trace: Trace) -> int:
+    """Write the driver's route points in driving order, and return their number."""
+    count = np.int64(0)
+    for leg in range(legs.first[driver], legs.first[driver + 1]):
+        edge, start, end = np.int64(legs.edge[leg]), legs.from_km[leg], legs.to_km[leg]
+        if edge == BRIDGE:
+            count = _trace_bridge(network, legs, leg, trace, count)
+            continue
+        low, high = segment_at(network, edge, start), segment_at(network, edge, end)
+        passed = range(low + 1, high + 1, 1) if start < end else range(low, high, -1)
+        for point in passed:
+            offset = network.point_km[point]
+            if offset != start and offset != end:
+                trace.km[count] = legs.end_km[leg] - abs(end - offset)
+                trace.point[count] = point
+                count += 1
+        trace.km[count] = legs.end_km[leg]
+        if network.point_km[high] == end or network.point_km[high + 1] == end:
+            trace.point[count] = high + (network.point_km[high] != end)
+        else:
+            trace.point[count], trace.segment[count] = -1, high
+            store(trace.xyz, count, position_on(network, edge, end))
+        count += 1
+    return count
+
+
+@inner_kernel
+def _bridge_ends(network: Network, legs: Legs, leg: int) -> tuple[Position, Position]:
+    return (
+        position_on(network, np.int64(legs.edge[leg - 1]), legs.to_km[leg - 1]),
+        position_on(network, np.int64(legs.edge[leg + 1]), legs.from_km[leg + 1]),
+    )
+
+
+@inner_kernel
+def _trace_bridge(network: Network, legs: Legs, leg: int, trace: Trace, count: int) -> int:
+    a, b = _bridge_ends(network, legs, leg)
+    pieces = math.ceil(legs.to_km[leg] / BRIDGE_SPACING_KM)
+    for piece in range(1, pieces):  # the next leg gives the far end
+        trace.km[count] = legs.end_km[leg - 1] + legs.to_km[leg] * piece / pieces
+        trace.point[count] = trace.segment[count] = -1
+        store(trace.xyz, count, between(a, b, piece / pieces))
+        count += 1
+    return count
+
+
+@inner_kernel
+def traced_position(network: Network, trace: Trace, index: int) -> Position:
+    if trace.point[index] >= 0:
+        return position(network.point_xyz, trace.point[index])
+    return position(trace.xyz, index)
+
+
+@kernel
+def route_points(
+    network: Network, legs: Legs, driver: int, trace: Trace
+) -> tuple[np.ndarray, np.ndarray]:
+    """The km and the position of each of the driver's route points."""
+    count = trace_route(network, legs, driver, trace)
+    xyz = np.empty((count, 3))
+    for index in range(count):
+        store(xyz, index, traced_position(network, trace, index))
+    return trace.km[:count].copy(), xyz
+
+
+@kernel
+def count_route_points(network: Network, legs: Legs) -> int:
+    trace, total = new_trace(network, legs), 0
+    for driver in range(len(legs.first) - 1):
+        total += trace_route(network, legs, driver, trace)
+    return total
+
+
+@inner_kernel
+def leg_at(legs: Legs, driver: int, km: float) -> tuple[int, float]:
+    """The leg that holds a route km, and the offset on its edge."""
+    low, high = legs.first[driver], legs.first[driver + 1] - 1
+    while low < high:
+        middle = (low + high) // 2
+        if legs.end_km[middle] < km:
+            low = middle + 1
+        else:
+            high = middle
+    left = max(legs.end_km[low] - km, 0.0)
+    return low, legs.to_km[low] - math.copysign(left, legs.to_km[low] - legs.from_km[low])
+
+
+@kernel
+def locate(network: Network, legs: Legs, drivers: np.ndarray, km: np.ndarray) -> np.ndarray:
+    """The position of each driver at a route km."""
+    xyz = np.empty((len(km), 3))
+    for row in range(len(km)):
+        leg, offset = leg_at(legs, drivers[row], km[row])
+        if legs.edge[leg] == BRIDGE:
+            a, b = _bridge_ends(network, legs, leg)
+            store(xyz, row, between(a, b, offset / legs.to_km[leg]))
+        else:
+            store(xyz, row, position_on(network, np.int64(legs.edge[leg]), offset))
+    return xyz
