@@ -9,10 +9,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from hpmp.sources import PACKAGE, digest_files, source_closure
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba compiles a callee again for every literal and integer width; these casts prevent that.
+int64 = cast(Callable[[Any], int], np.int64)
+boolean = cast(Callable[[Any], bool], np.bool_)
 
 _locked: set[Path] = set()
 

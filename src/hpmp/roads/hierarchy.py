@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, kernel
+from hpmp.kernels import boolean, inner_kernel, int64, kernel
 from hpmp.roads.heap import pop, push
 from hpmp.roads.network import Network, node_count
 
@@ -97,7 +97,7 @@ def _search_around(graph: _Graph, arc_in: int, settle_limit: int) -> int:
     """Dijkstra from the arc's tail that avoids its head; returns the number of nodes seen."""
     source, avoided = graph.arc[arc_in, _TAIL], graph.arc[arc_in, _HEAD]
     graph.distance[source], graph.seen[0], seen = 0.0, source, 1
-    size = push(graph.heap, np.int64(0), 0.0, np.int64(source))
+    size = push(graph.heap, int64(0), 0.0, int64(source))
     limit = 0.0
     for settled in range(settle_limit):
         if settled % 4 == 0:  # stop at the longest path that still lacks a witness
@@ -112,7 +112,7 @@ def _search_around(graph: _Graph, arc_in: int, settle_limit: int) -> int:
         km, node, size = pop(graph.heap, size)
         arc = graph.first[node, 0] if km == graph.distance[node] else -1
         while arc >= 0:
-            head, reached = np.int64(graph.arc[arc, _HEAD]), km + graph.arc_km[arc]
+            head, reached = int64(graph.arc[arc, _HEAD]), km + graph.arc_km[arc]
             if head != avoided and reached <= limit and reached < graph.distance[head]:
                 if graph.distance[head] == np.inf:
                     graph.seen[seen] = head
@@ -127,22 +127,22 @@ def _search_around(graph: _Graph, arc_in: int, settle_limit: int) -> int:
 def _shortcuts(graph: _Graph, arcs: int, node: int, add: bool) -> tuple[int, int, int]:
     """The shortcuts that removing the node needs, their hops, and the new number of arcs."""
     count = total_hops = 0
-    arc_in = np.int64(graph.first[node, 1])
+    arc_in = int64(graph.first[node, 1])
     while arc_in >= 0:
         seen = _search_around(graph, arc_in, _SETTLE_LIMITS[1] if add else _SETTLE_LIMITS[0])
-        arc_out = np.int64(graph.first[node, 0])
+        arc_out = int64(graph.first[node, 0])
         while arc_out >= 0:
-            ends = np.int64(graph.arc[arc_in, _TAIL]), np.int64(graph.arc[arc_out, _HEAD])
+            ends = int64(graph.arc[arc_in, _TAIL]), int64(graph.arc[arc_out, _HEAD])
             km = graph.arc_km[arc_in] + graph.arc_km[arc_out]
             if graph.distance[ends[1]] > km:
                 hops = graph.arc[arc_in, _HOPS] + graph.arc[arc_out, _HOPS]
                 count, total_hops = count + 1, total_hops + hops
                 if add:
                     arcs = _add_arc(graph, arcs, ends, km, (hops, arc_in, arc_out))
-            arc_out = np.int64(graph.arc[arc_out, _NEXT])
+            arc_out = int64(graph.arc[arc_out, _NEXT])
         for index in range(seen):
             graph.distance[graph.seen[index]] = np.inf
-        arc_in = np.int64(graph.arc[arc_in, _NEXT + 1])
+        arc_in = int64(graph.arc[arc_in, _NEXT + 1])
     return count, total_hops, arcs
 
 
@@ -160,7 +160,7 @@ def _degree(graph: _Graph, node: int) -> tuple[int, int]:
 @inner_kernel
 def _priority(graph: _Graph, arcs: int, node: int, level: int) -> float:
     """Low for a node that is shallow in the hierarchy and needs few, short shortcuts."""
-    added, added_hops, _ = _shortcuts(graph, arcs, node, np.bool_(False))
+    added, added_hops, _ = _shortcuts(graph, arcs, node, boolean(False))
     removed, removed_hops = _degree(graph, node)
     return level + (added + 1) / (removed + 1) + (added_hops + 1) / (removed_hops + 1)
 
@@ -190,10 +190,10 @@ def _contract_all(
         np.empty(nodes, np.int32),
         np.empty((room + 1, 2)),
     )
-    arcs = size = ranked = np.int64(0)
+    arcs = size = ranked = int64(0)
     for index in range(len(km)):
-        ends = np.int64(tail[index]), np.int64(head[index])
-        arcs = _add_arc(graph, arcs, ends, km[index], (np.int64(1), traversal[index], np.int64(-1)))
+        ends = int64(tail[index]), int64(head[index])
+        arcs = _add_arc(graph, arcs, ends, km[index], (int64(1), traversal[index], int64(-1)))
     level, queue = np.zeros(nodes, np.int64), np.empty((nodes + 1, 2))
     for node in range(nodes):
         size = push(queue, size, _priority(graph, arcs, node, level[node]), node)
@@ -206,7 +206,7 @@ def _contract_all(
         needed = arcs + _degree(graph, node)[0] ** 2
         if needed > len(graph.arc_km):
             graph = _with_room(graph, 2 * needed)
-        arcs = _shortcuts(graph, arcs, node, np.bool_(True))[2]
+        arcs = _shortcuts(graph, arcs, node, boolean(True))[2]
         graph.rank[node] = ranked
         ranked += 1
         for side in range(2):

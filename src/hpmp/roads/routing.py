@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, kernel
+from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.heap import pop, push
 from hpmp.roads.hierarchy import Hierarchy
 from hpmp.roads.network import Network
@@ -59,8 +59,8 @@ def _distances(
 ) -> np.ndarray:
     km = np.empty(len(from_edge))
     for row in range(len(km)):
-        origin = np.int64(from_edge[row]), from_km[row]
-        destination = np.int64(to_edge[row]), to_km[row]
+        origin = int64(from_edge[row]), from_km[row]
+        destination = int64(to_edge[row]), to_km[row]
         km[row] = shortest(network, hierarchy, search, origin, destination)[0]
     return km
 
@@ -74,14 +74,14 @@ def shortest(
     edge, ahead = origin[0], destination[1] - origin[1]
     if edge == destination[0] and (ahead >= 0 or not network.edge_oneway[edge]):
         best = abs(ahead)
-    forward, seen = _start(network, hierarchy, search, origin, np.int64(0), np.int64(0))
-    backward, seen = _start(network, hierarchy, search, destination, np.int64(1), seen)
+    forward, seen = _start(network, hierarchy, search, origin, int64(0), int64(0))
+    backward, seen = _start(network, hierarchy, search, destination, int64(1), seen)
     while True:
         least_forward = search.heaps[0, 0, 0] if forward else np.inf
         least_backward = search.heaps[1, 0, 0] if backward else np.inf
         if min(least_forward, least_backward) >= best:
             break
-        side = np.int64(least_backward < least_forward)
+        side = int64(least_backward < least_forward)
         km, slot, size = pop(search.heaps[side], backward if side else forward)
         if km == search.distance[slot]:
             if km + search.distance[slot ^ 1] < best:
@@ -99,7 +99,7 @@ def _start(
 ) -> tuple[int, int]:
     """Seed a side with the ends of the spot's edge that a truck may drive to, or come from."""
     edge, offset = spot
-    size = np.int64(0)
+    size = int64(0)
     for end in range(2):
         km = network.edge_km[edge] - offset if end else offset
         slot = (
@@ -107,7 +107,7 @@ def _start(
         )
         allowed = end != side or km == 0 or not network.edge_oneway[edge]
         if allowed and km < search.distance[slot]:
-            size, seen = _reach(search, slot, km, (np.int64(-1), end), size, seen)
+            size, seen = _reach(search, slot, km, (int64(-1), end), size, seen)
     return size, seen
 
 
@@ -134,7 +134,7 @@ def _climb(
     for arc in range(hierarchy.slot_first[slot], hierarchy.slot_first[slot + 1]):
         above, reached = 2 * hierarchy.arc_to[arc] + side, km + hierarchy.arc_km[arc]
         if reached < search.distance[above]:
-            size, seen = _reach(search, above, reached, (np.int64(arc), slot // 2), size, seen)
+            size, seen = _reach(search, above, reached, (int64(arc), slot // 2), size, seen)
     return size, seen
 
 

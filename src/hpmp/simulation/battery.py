@@ -6,7 +6,7 @@ Both take, for each route point, its `km` and the distance `off_km` to the neare
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel
+from hpmp.kernels import inner_kernel, int64
 
 
 @inner_kernel
@@ -24,7 +24,7 @@ def drive(
     Returns the final reach, which is short of the route's end if the driver is stranded, and
     the number of stops.
     """
-    reach, ahead, refill, count = range_km, np.int64(0), 0, 0
+    reach, ahead, refill, count = range_km, int64(0), 0, 0
     while reach < km[-1]:
         if refill < len(refill_km) and refill_km[refill] <= reach:
             reach = max(reach, refill_km[refill] + range_km)

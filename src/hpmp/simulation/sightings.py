@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel
+from hpmp.kernels import inner_kernel, int64
 from hpmp.roads.box_tree import BoxTree, index_points, nearest
 from hpmp.roads.geometry import Position, arc_km, distance_km, position
 from hpmp.roads.network import Network
@@ -77,7 +77,7 @@ def _between_points(
         for point in range(segment, segment + 2):
             if lookout.station[point] == _UNKNOWN:
                 _learn(network, lookout, point, within_km)
-        station = np.int64(lookout.station[segment])
+        station = int64(lookout.station[segment])
         if station == lookout.station[segment + 1]:
             if station != NONE:  # Voronoi cells are convex, so it is the nearest in between too
                 return station, distance_km(p, position(lookout.xyz, station))

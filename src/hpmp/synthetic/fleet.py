@@ -112,7 +112,9 @@ def _drive(
 def _fix_hours(rng: np.random.Generator, diary: _Diary, is_silent: bool) -> np.ndarray:
     """Irregular times, closer together while the truck moves, as a phone reports them."""
     interval = np.where(np.diff(diary.km) > 0, MOVING_FIX_HOURS, PARKED_FIX_HOURS)
-    interval = SILENT_FIX_HOURS if is_silent else interval * rng.lognormal(0.045, 0.3)
+    interval *= rng.lognormal(0.045, 0.3)
+    if is_silent:
+        interval[:] = SILENT_FIX_HOURS
     expected = np.concatenate([[0], np.cumsum(np.diff(diary.hours) / interval)])
     ticks = np.cumsum(rng.lognormal(-0.5, 1.0, 2 * int(expected[-1]) + 10))
     hours = np.interp([0.0, *ticks[ticks < expected[-1]]], expected, diary.hours)

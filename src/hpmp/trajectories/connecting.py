@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, kernel
+from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.geometry import distance_km, quantised
 from hpmp.roads.hierarchy import Hierarchy
 from hpmp.roads.network import Network, position_on
@@ -36,13 +36,13 @@ def _connect(
     edges: np.ndarray,
     offsets_km: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    legs, count = np.empty((4 * len(edges) + 8, 4)), np.int64(0)
+    legs, count = np.empty((4 * len(edges) + 8, 4)), int64(0)
     first_leg, spot_km = np.zeros(len(first_spot), np.int64), np.zeros(len(edges))
     for driver in range(len(first_spot) - 1):
-        here = np.int64(edges[first_spot[driver]]), offsets_km[first_spot[driver]]
+        here = int64(edges[first_spot[driver]]), offsets_km[first_spot[driver]]
         count = _put(legs, count, here[0], here[1], here[1], 0.0)
         for spot in range(first_spot[driver] + 1, first_spot[driver + 1]):
-            there = np.int64(edges[spot]), offsets_km[spot]
+            there = int64(edges[spot]), offsets_km[spot]
             km, top = shortest(network, hierarchy, search, here, there)
             whole, by_head, from_head = 0, False, False
             if top != SAME_EDGE:
@@ -50,14 +50,14 @@ def _connect(
             legs = _with_room(legs, count + whole + 3 + len(first_spot))
             if km == np.inf:
                 a, b = position_on(network, *here), position_on(network, *there)
-                count = _drive(legs, count, np.int64(BRIDGE), 0.0, quantised(distance_km(a, b)))
+                count = _drive(legs, count, int64(BRIDGE), 0.0, quantised(distance_km(a, b)))
                 count = _put(legs, count, there[0], there[1], there[1], legs[count - 1, _END])
             elif top == SAME_EDGE:
                 count = _drive(legs, count, here[0], here[1], there[1])
             else:
                 count = _drive(legs, count, here[0], here[1], by_head * network.edge_km[here[0]])
                 for index in range(whole):
-                    edge, is_reversed = divmod(np.int64(search.path[index]), 2)
+                    edge, is_reversed = divmod(int64(search.path[index]), 2)
                     length = network.edge_km[edge]
                     start = is_reversed * length
                     count = _drive(legs, count, edge, start, length - start)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, kernel
+from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.geometry import Position, between, position, store
 from hpmp.roads.network import Network, position_on, segment_at
 from hpmp.trajectories.routes import BRIDGE, Legs
@@ -43,9 +43,9 @@ def new_trace(network: Network, legs: Legs) -> Trace:
 @inner_kernel
 def trace_route(network: Network, legs: Legs, driver: int, trace: Trace) -> int:
     """Write the driver's route points in driving order, and return their number."""
-    count = np.int64(0)
+    count = int64(0)
     for leg in range(legs.first[driver], legs.first[driver + 1]):
-        edge, start, end = np.int64(legs.edge[leg]), legs.from_km[leg], legs.to_km[leg]
+        edge, start, end = int64(legs.edge[leg]), legs.from_km[leg], legs.to_km[leg]
         if edge == BRIDGE:
             count = _trace_bridge(network, legs, leg, trace, count)
             continue
@@ -70,8 +70,8 @@ def trace_route(network: Network, legs: Legs, driver: int, trace: Trace) -> int:
 @inner_kernel
 def _bridge_ends(network: Network, legs: Legs, leg: int) -> tuple[Position, Position]:
     return (
-        position_on(network, np.int64(legs.edge[leg - 1]), legs.to_km[leg - 1]),
-        position_on(network, np.int64(legs.edge[leg + 1]), legs.from_km[leg + 1]),
+        position_on(network, int64(legs.edge[leg - 1]), legs.to_km[leg - 1]),
+        position_on(network, int64(legs.edge[leg + 1]), legs.from_km[leg + 1]),
     )
 
 
@@ -138,5 +138,5 @@ def locate(network: Network, legs: Legs, drivers: np.ndarray, km: np.ndarray) ->
             a, b = _bridge_ends(network, legs, leg)
             store(xyz, row, between(a, b, offset / legs.to_km[leg]))
         else:
-            store(xyz, row, position_on(network, np.int64(legs.edge[leg]), offset))
+            store(xyz, row, position_on(network, int64(legs.edge[leg]), offset))
     return xyz
