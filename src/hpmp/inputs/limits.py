@@ -6,3 +6,7 @@ MAX_DOCUMENT_BYTES = 2 * 10**9  # workbooks, JSON and GPX, which are parsed whol
 MAX_RECORDS = 500_000_000
 MAX_DRIVERS = 1_000_000
 MAX_POINTS = 20_000_000  # rows of stations or places
+
+
+def too_large(most_bytes: int) -> str:
+    return f"over the limit of {most_bytes / 1e9:g} GB: split it, or save it as Parquet"

@@ -1,26 +1,47 @@
-"""Read places."""
+"""Places where synthetic trips start and end."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 
-from hpmp.inputs._first import read_plain
+from hpmp.errors import InputError
+from hpmp.inputs import limits, screening
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
+from hpmp.inputs.tables import Tables
+from hpmp.inputs.values.numbers import NumberColumn, require_amounts
+from hpmp.inputs.values.positions import Positions
+
+COLUMNS = ("lat", "lon", "weight")
+FAULTS = screening.POSITION_FAULTS | {"no_weight": pl.col("weight").is_null()}
 
 
 def read_places(files: Sequence[Path], options: TableOptions) -> Reading:
-    rows = read_plain(
-        files,
-        {
-            "weight": pl.Float64,
-            "lat": pl.Float64,
-            "lon": pl.Float64,
-        },
-    )
-    table = rows.filter((pl.col("lat") != 0) | (pl.col("lon") != 0)).select(
-        "lat", "lon", pl.col("weight").fill_null(1)
-    )
-    counts = {"read": rows.height, "dropped_no_coordinates": rows.height - table.height}
-    return Reading(table, counts | {"kept": table.height}, [])
+    """`lat, lon, weight`, sorted. With no weight column, every place weighs 1."""
+    tables = Tables(files, options, "places", COLUMNS, limits.MAX_POINTS)
+    columns = Positions(tables), NumberColumn(tables, "weight")
+    parts = []
+    for cells, form in tables.batches():
+        if cells.height:
+            values = [series for column in columns for series in column.parse(cells, form)]
+            part = cells.select("file", "row", *values)
+            parts.append(part if form.name("weight") else part.with_columns(weight=1.0))
+    if not parts:
+        raise InputError(f"{tables.label()}: has a header but no places: export it again")
+    rows = pl.concat(parts, how="diagonal")
+    for column in columns:
+        rows = column.settle(rows)
+    rows = rows.with_columns(fault=screening.first_fault(FAULTS))
+    screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
+    kept = rows.filter(pl.col("fault").is_null())
+    require_amounts(tables, kept, "weight")
+    counts = {"read": rows.height, **screening.count_faults(rows["fault"], FAULTS)}
+    counts["kept"] = kept.height
+    screening.check_any_kept(tables, counts)
+    if not (kept["weight"] > 0).any():
+        raise InputError(
+            f"{tables.label()}: every weight is 0: name another column in "
+            'reading.places.columns.weight ("" to weigh all places alike)'
+        )
+    return Reading(kept.select(COLUMNS).sort(COLUMNS), counts, tables.notes())

@@ -1,26 +1,129 @@
-"""Read stations."""
+"""Stations: candidates, chargers already built, and plans."""
 
+import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
 
-from hpmp.inputs._first import read_plain
+from hpmp.inputs import limits, screening
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
+from hpmp.inputs.screening import POSITION_FAULTS
+from hpmp.inputs.tables import Tables
+from hpmp.inputs.values.ids import is_cnpj, parse_ids, parse_labels
+from hpmp.inputs.values.numbers import CURRENCY, NumberColumn, require_amounts
+from hpmp.inputs.values.positions import Positions
+
+SCHEMA = {
+    "station_id": pl.String,
+    "name": pl.String,
+    "lat": pl.Float64,
+    "lon": pl.Float64,
+    "cost": pl.Float64,
+}
+SAME_SITE_DEGREES = 0.01  # about a kilometre
 
 
 def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stations") -> Reading:
-    rows = read_plain(
-        files,
-        {
-            "station_id": pl.String,
-            "name": pl.String,
-            "lat": pl.Float64,
-            "lon": pl.Float64,
-            "cost": pl.Float64,
-        },
+    """`station_id, name, lat, lon, cost`, a row per id, sorted.
+
+    `read` and `dropped_repeated_row` count rows. The other counts are of stations.
+    """
+    tables = Tables(files, options, key, list(SCHEMA), limits.MAX_POINTS)
+    rows = _parse(tables).with_columns(fault=screening.first_fault(POSITION_FAULTS))
+    screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
+    rows = _fill_ids(tables, rows)
+    located = rows.filter(pl.col("fault").is_null()).sort("file", "row")
+    require_amounts(tables, located, "cost")
+    _check_repeats_agree(tables, located)
+
+    # Of a station's rows, the position that most of them give.
+    stations = (
+        rows.with_columns(
+            pl.col("name").min().over("station_id"),
+            pl.when(pl.col("cost").is_finite() & (pl.col("cost") >= 0))
+            .then("cost")
+            .max()
+            .over("station_id"),
+            rarity=-pl.len().over("station_id", "lat", "lon").cast(pl.Int64),
+        )
+        .sort("station_id", "fault", "rarity", "lat", "lon")
+        .unique("station_id", keep="first", maintain_order=True)
     )
-    table = rows.filter((pl.col("lat") != 0) | (pl.col("lon") != 0)).sort("station_id")
-    counts = {"read": rows.height, "dropped_no_coordinates": rows.height - table.height}
-    return Reading(table, counts | {"kept": table.height}, [])
+    table = stations.filter(pl.col("fault").is_null()).select(list(SCHEMA))
+    counts = {
+        "read": rows.height,
+        "dropped_repeated_row": rows.height - stations.height,
+        **screening.count_faults(stations["fault"], POSITION_FAULTS),
+        "kept": table.height,
+    }
+    screening.check_any_kept(tables, counts)
+    if counts["dropped_repeated_row"]:
+        tables.note(f"{rows.height:,} rows describe {stations.height:,} stations")
+    if shared := table.select("lat", "lon").is_duplicated().sum():
+        tables.note(f"{shared:,} stations share their position with another; all are kept")
+    if 0 < (unpriced := table["cost"].null_count()) < table.height:
+        tables.note(f"{unpriced:,} of {table.height:,} stations have no cost")
+    return Reading(table, counts, tables.notes())
+
+
+def _parse(tables: Tables) -> pl.DataFrame:
+    columns = Positions(tables), NumberColumn(tables, "cost", CURRENCY)
+    parts = [pl.DataFrame(schema={"file": pl.UInt32, "row": pl.UInt32, **SCHEMA})]
+    for cells, form in tables.batches():
+        if not cells.height:
+            continue
+        values = [series for column in columns for series in column.parse(cells, form)]
+        if form.name("station_id"):
+            ids = parse_ids(tables, cells, form, "station_id")
+            values.append(ids.cast(pl.String).alias("station_id"))
+        if form.name("name"):
+            values.append(parse_labels(cells["name"]).alias("name"))
+        parts.append(cells.select("file", "row", *values))
+    rows = pl.concat(parts, how="diagonal")
+    for column in columns:
+        rows = column.settle(rows)
+    return rows
+
+
+def _fill_ids(tables: Tables, rows: pl.DataFrame) -> pl.DataFrame:
+    """An id made from the name and position stays the same when other rows come and go."""
+    missing = rows["station_id"].is_null().arg_true()
+    if not len(missing):
+        return rows
+    ids = []
+    for row in rows[missing].iter_rows(named=True):
+        if row["fault"] is None:
+            identity = f"{row['lat']:.6f} {row['lon']:.6f} {row['name'] or ''}"
+        else:
+            identity = row["name"] or f"{row['file']} {row['row']}"
+        ids.append("s" + hashlib.sha256(identity.encode()).hexdigest()[:12])
+    tables.note(f"{len(ids):,} rows have no id, and got one made from their name and position")
+    return rows.with_columns(rows["station_id"].scatter(missing, ids))
+
+
+def _check_repeats_agree(tables: Tables, located: pl.DataFrame) -> None:
+    """Rows that share an id must be one station, or merging them would lose another."""
+
+    def gap(column: str) -> pl.Expr:
+        return (pl.col(column) - pl.col(column).drop_nulls().first().over("station_id")).abs()
+
+    for file, row in located.filter(gap("cost") > 0).select("file", "row").iter_rows():
+        problem = "differs from this station's cost in an earlier row: give each station one cost"
+        raise tables.error(file, row, "cost", problem)
+    moved = located.filter(pl.max_horizontal(gap("lat"), gap("lon")) > SAME_SITE_DEGREES)
+    for file, row in moved.select("file", "row").iter_rows():
+        # A CNPJ is one establishment, whose position ANP corrects over time.
+        if not is_cnpj(tables.forms[file].name("station_id")):
+            setting = tables.request.setting("columns.station_id")
+            problem = (
+                "is also the id of a station elsewhere: make the ids unique, "
+                f'or set {setting} to another column ("" to have ids made)'
+            )
+            raise tables.error(file, row, "station_id", problem)
+    if moved.height:
+        tables.note(
+            f"{moved['station_id'].n_unique():,} stations have positions over 1 km apart; "
+            "the most frequent is kept"
+        )

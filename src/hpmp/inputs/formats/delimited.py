@@ -1,0 +1,185 @@
+"""CSV and its kin. polars reads each block; Python's csv takes those with irregular quotes."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs import limits
+from hpmp.inputs.formats.source import HEADER_SEARCH_ROWS, Request, Source, filled_rows
+from hpmp.inputs.formats.text import Text
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+SAMPLE_BYTES = 1 << 16
+FOOTER = r"(?i)\W*(total|fim|end|gerado|generated|fonte|source|\d+ (rows|linhas|registros))\b|#"
+OVERFLOW_COLUMNS = 3  # read past the header's end, to notice rows whose cells have shifted
+
+
+@dataclass(frozen=True)
+class _Layout:
+    separator: str
+    header: list[str]
+    title_lines: int
+    lines: int
+    """Up to the end of the header."""
+
+
+def open_delimited(path: Path, request: Request) -> Source:
+    text = Text(path, request, limits.MAX_FILE_BYTES)
+    blocks = iter(text)
+    first = next(blocks, b"")
+    if not first[:SAMPLE_BYTES].strip():
+        raise InputError("is empty: export it again")
+    layout = _find_layout(first[:SAMPLE_BYTES].decode(errors="ignore"), request)
+    body = b"".join(first.split(b"\n", layout.lines)[layout.lines :])
+    notes = []
+    if layout.title_lines:
+        notes.append(f"the header is on line {layout.title_lines + 1}")
+
+    def read(positions: list[int]) -> Iterator[pl.DataFrame]:
+        row = layout.title_lines + 2
+        tail = b""
+        for block in chain([body], blocks):
+            block = block.removesuffix(b"\x1a")  # DOS's end-of-file mark
+            if not block:
+                continue
+            tail = (tail + block[-SAMPLE_BYTES:])[-SAMPLE_BYTES:]
+            if not block.endswith(b"\n"):
+                _check_last_line(tail.decode(errors="ignore"), layout, positions)
+                notes.append("no line break ends the file: check that it was not cut short")
+            cells, rows = _read_block(block, layout, positions, row)
+            row += rows
+            yield cells
+        notes.insert(0, f"text separated by {SEPARATORS[layout.separator]}, {text.encoding}")
+
+    sample = body[: 16 * SAMPLE_BYTES]
+    # Halved, since later lines may be longer: only a file far over the limit is refused unread.
+    expected_rows = path.stat().st_size * sample.count(b"\n") // max(len(sample), 1) // 2
+    return Source(
+        layout.header, read, notes, expected_rows, dots_are_decimal=layout.separator != ";"
+    )
+
+
+def _find_layout(sample: str, request: Request) -> _Layout:
+    """The first line that names both coordinates, or else the likeliest header."""
+    lines = sample.split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
+    best, best_rank = _Layout(",", [lines[0][:100]], 0, 1), (-1, 0)
+    for start, line in enumerate(lines):
+        if line.lstrip(" \ufeff").count('"') % 2 and not re.search(r'(^|[,;\t|])"[^"]*$', line):
+            continue
+        for separator in SEPARATORS:
+            reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
+            cells = [cell.strip().lstrip("\ufeff") for cell in next(reader)]
+            # A quote left open in a title must not swallow the header.
+            if reader.line_num > 1 and separator not in line:
+                continue
+            names = sum(re.match(r"[^\W\d]", cell) is not None for cell in cells)
+            rank = request.score(cells), names
+            if rank > best_rank:
+                best, best_rank = _Layout(separator, cells, start, start + reader.line_num), rank
+        if best_rank[0] >= 100:
+            break
+    return best
+
+
+def _read_block(
+    block: bytes, layout: _Layout, positions: list[int], first_row: int
+) -> tuple[pl.DataFrame, int]:
+    """The rows that are not empty, and how many there were in all."""
+    # A separator at the end of the header makes no column.
+    width = max(at + 1 for at, name in enumerate(layout.header) if name)
+    last = len(layout.header) + OVERFLOW_COLUMNS
+    overflow = list(range(len(layout.header), last))
+    names = [str(position) for position in positions]
+    cells = _split(block, layout.separator, last, positions + overflow, first_row)
+    beyond = cells.drop(names)
+    if any(column.null_count() < cells.height for column in beyond):
+        shifted = filled_rows(beyond)
+        if shifted.any():
+            raise InputError(
+                f"row {first_row + shifted.arg_true()[0]} has more cells than the header's "
+                f"{width}: put quotes around values that hold {layout.separator!r}, "
+                "or export with another separator"
+            )
+    numbered = cells.select(names).with_row_index("row", first_row)
+    if not filled_rows(cells.select(names[0])).all() and not filled_rows(cells).all():
+        everything = _split(block, layout.separator, last, list(range(last)), first_row)
+        numbered = numbered.filter(filled_rows(everything))
+    return numbered, cells.height
+
+
+def _split(
+    block: bytes, separator: str, width: int, positions: list[int], first_row: int
+) -> pl.DataFrame:
+    names = [str(position) for position in positions]
+    quoted = b'"' in block
+    if not (quoted and f'{separator} "'.encode() in block):
+        header = separator.join(map(str, range(width))).encode() + b"\n"
+        try:
+            cells = (
+                pl.scan_csv(
+                    header + block,
+                    separator=separator,
+                    infer_schema=False,
+                    truncate_ragged_lines=True,
+                )
+                .select(names)
+                .collect()
+            )
+        except pl.exceptions.PolarsError:
+            pass
+        else:
+            # Fewer rows than lines: a line break in a cell, or a stray quote swallowing rows.
+            if not quoted or cells.height == block.count(b"\n") + (not block.endswith(b"\n")):
+                return cells
+    return _split_strictly(block.decode(), separator, positions, first_row)
+
+
+def _split_strictly(
+    text: str, separator: str, positions: list[int], first_row: int
+) -> pl.DataFrame:
+    mark = re.escape(separator)
+    text = re.sub(rf'(?<=[^"{mark}\n ])" +(?={mark}|\n|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    rows: list[list[str | None]] = []
+    try:
+        for row in reader:
+            rows.append([row[at] or None if at < len(row) else None for at in positions])
+    except csv.Error:
+        raise InputError(
+            f'row {first_row + len(rows)} has a quote (") that is out of place or never closed: '
+            "correct it, or export the file again if it was cut short"
+        ) from None
+    return pl.DataFrame(rows, {str(at): pl.String for at in positions}, orient="row")
+
+
+def _check_last_line(tail: str, layout: _Layout, positions: list[int]) -> None:
+    """Refuse a last line that has no line break and looks cut, next to the lines above."""
+    lines = [line for line in tail.split("\n") if line.strip()][-200:]
+    if not tail.rpartition("\n")[2].strip() or re.match(FOOTER, lines[-1]):
+        return
+    *above, last = (
+        next(csv.reader([line], delimiter=layout.separator, skipinitialspace=True))
+        for line in lines
+    )
+    above = above[1:] if len(above) > 1 else above  # the first may be part of a line
+    width = min(map(len, above), default=len(layout.header))
+    shortest = min((len(row[-1]) for row in above), default=0)
+    cut_in_last_cell = (
+        len(above) >= 10
+        and len(last) == width
+        and width - 1 in positions
+        and re.fullmatch(r"[-+\d.,:/ T]*", last[-1]) is not None
+        and len(last[-1]) < shortest
+    )
+    if len(last) < width or cut_in_last_cell:
+        raise InputError(
+            "the last line looks cut short: copy or export the file again, "
+            "or end it with a line break if it is whole"
+        )

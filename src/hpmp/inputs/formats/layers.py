@@ -1,0 +1,70 @@
+"""GeoPackages and shapefiles, through GDAL."""
+
+import struct
+import warnings
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from hpmp.errors import InputError
+from hpmp.inputs.files import companion_files
+from hpmp.inputs.formats.geometry import with_positions
+from hpmp.inputs.formats.source import Request, Source, table_source
+
+
+def open_geopackage(path: Path, request: Request) -> Source:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # GDAL's, about a suffix that lies
+            layers = dict(pyogrio.list_layers(path.absolute()).tolist())
+            points = [name for name, kind in layers.items() if "Point" in (kind or "")]
+            shaped = [name for name, kind in layers.items() if kind and "Line" not in kind]
+            layer = request.choose_layer(list(layers), points or shaped, "layer")
+            note = f"GeoPackage, layer {list(layers).index(layer) + 1}"
+            return _read_layer(path, request, note, layer=layer)
+    except (DataSourceError, DataLayerError):
+        raise InputError("cut short, damaged or not a GeoPackage: export it again") from None
+
+
+def open_shapefile(path: Path, request: Request) -> Source:
+    parts = {part.suffix.lower(): part for part in companion_files(path)}
+    if missing := [suffix for suffix in (".dbf", ".shx") if suffix not in parts]:
+        raise InputError(f"the shapefile's {' and '.join(missing)} must lie beside it: copy them")
+    try:
+        _check_lengths(path, parts[".dbf"])
+        encoding = None if ".cpg" in parts else request.options.encoding
+        return _read_layer(path, request, "shapefile", encoding=encoding)
+    except (DataSourceError, DataLayerError, EOFError, struct.error):
+        raise InputError("part of the shapefile is cut short or damaged: copy it again") from None
+    except UnicodeError:
+        raise InputError(f"its text cannot be read: set {request.setting('encoding')}") from None
+
+
+def _check_lengths(shp: Path, dbf: Path) -> None:
+    """GDAL reads a truncated shapefile as one with empty features."""
+    with shp.open("rb") as shapes, dbf.open("rb") as fields:
+        (words,) = struct.unpack(">24xi", shapes.read(28))
+        rows, header_bytes, row_bytes = struct.unpack("<4xIHH", fields.read(12))
+    if shp.stat().st_size < 2 * words or dbf.stat().st_size < header_bytes + rows * row_bytes:
+        raise EOFError
+
+
+def _read_layer(path: Path, request: Request, kind: str, **how: str | None) -> Source:
+    meta, _, wkb, fields = pyogrio.raw.read(
+        path.absolute(), force_2d=True, datetime_as_string=True, **how
+    )
+    table = pl.DataFrame(list(map(_series, meta["fields"], fields)))
+    if wkb is None:
+        return table_source(table, kind)
+    crs = None if "undefined" in (meta["crs"] or "")[:60].lower() else meta["crs"]
+    table, note = with_positions(table, shapely.from_wkb(wkb), crs, request)
+    return table_source(table, f"{kind}, {note}", in_wgs84=True)
+
+
+def _series(name: str, values: np.ndarray) -> pl.Series:
+    if values.dtype != object:
+        return pl.Series(name, values, nan_to_null=True)
+    return pl.Series(name, [None if value is None else str(value) for value in values], pl.String)

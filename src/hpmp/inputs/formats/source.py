@@ -1,0 +1,83 @@
+"""What a format is asked for, and what it gives back."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs.columns import header_score, listed
+from hpmp.inputs.options import TableOptions
+
+HEADER_SEARCH_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Request:
+    options: TableOptions
+    key: str
+    """The input's name in the config, as in `reading.<key>`."""
+
+    def setting(self, name: str) -> str:
+        return f"reading.{self.key}.{name}"
+
+    def score(self, cells: Sequence[str]) -> int:
+        return header_score(cells, self.options.columns)
+
+    def choose_layer(self, names: Sequence[str], likely: Sequence[str], kind: str) -> str:
+        """The sheet or layer that the config names, or the only likely one."""
+        layer = self.options.layer
+        if layer is not None:
+            named = [name for name in names if name.strip().casefold() == layer.strip().casefold()]
+            if not named:
+                raise InputError(
+                    f"no {kind} {layer!r}: set {self.setting('layer')} to one of {listed(names)}"
+                )
+            return named[0]
+        if len(likely) > 1:
+            raise InputError(
+                f"several {kind}s could be meant ({listed(likely)}): name one in "
+                f"{self.setting('layer')}, or save each as a file and give the folder"
+            )
+        if not names:
+            raise InputError(f"holds no {kind} with data: export it again")
+        return (likely or names)[0]
+
+
+@dataclass
+class Source:
+    """An open table. Errors raised by a format leave out the file's name; the caller adds it."""
+
+    header: list[str]
+    read: Callable[[list[int]], Iterator[pl.DataFrame]]
+    """Yields the columns at these positions, named "0", "1"..., and `row`, the user's number."""
+    notes: list[str] = field(default_factory=list)
+    """Complete once `read` has finished."""
+    expected_rows: int = 0
+    in_wgs84: bool = False
+    """The geometry columns need no further reprojection."""
+    in_utc: bool = False
+    is_workbook: bool = False
+    dots_are_decimal: bool = True
+    """False where dots in coordinates say nothing of the dots in other numbers."""
+
+
+def table_source(table: pl.DataFrame, note: str, in_wgs84: bool = False) -> Source:
+    """A source for a table that is already in memory."""
+
+    def read(positions: list[int]) -> Iterator[pl.DataFrame]:
+        chosen = [table.to_series(position).alias(str(position)) for position in positions]
+        yield pl.DataFrame(chosen).with_row_index("row", 1)
+
+    return Source(table.columns, read, [note], table.height, in_wgs84)
+
+
+def filled_rows(cells: pl.DataFrame) -> pl.Series:
+    """Which rows hold anything but spaces."""
+    filled = [
+        pl.nth(at).str.strip_chars().fill_null("") != ""
+        if dtype == pl.String
+        else pl.nth(at).is_not_null()
+        for at, dtype in enumerate(cells.dtypes)
+    ]
+    return cells.select(pl.any_horizontal(filled)).to_series()

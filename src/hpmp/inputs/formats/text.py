@@ -1,0 +1,132 @@
+"""Bytes to UTF-8 text, in blocks of whole lines: gzip, encodings and line endings."""
+
+import codecs
+import gzip
+import re
+from collections.abc import Iterator
+from io import BufferedIOBase
+from pathlib import Path
+
+from hpmp.errors import InputError
+from hpmp.inputs import limits
+from hpmp.inputs.formats.source import Request
+
+BLOCK_BYTES = 1 << 24
+GZIP_MAGIC = b"\x1f\x8b"
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def open_unpacked(path: Path) -> BufferedIOBase:
+    with path.open("rb") as file:
+        packed = file.read(2) == GZIP_MAGIC
+    return gzip.open(path) if packed else path.open("rb")
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file's first bytes give away."""
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    pairs = len(head) // 2
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.7 * pairs and min(even, odd) < 0.1 * pairs:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+class Text:
+    """A text file. Iterating gives UTF-8 blocks that end where a line does, the last one aside."""
+
+    def __init__(self, path: Path, request: Request, most_bytes: int) -> None:
+        self._path, self._request, self._most_bytes = path, request, most_bytes
+        with open_unpacked(path) as file:
+            self._stated = marked_encoding(file.read(512)) or request.options.encoding
+        self._guessed: str | None = None
+
+    @property
+    def encoding(self) -> str:
+        if self._stated:
+            return self._stated.upper().removesuffix("-SIG")
+        if self._guessed == "cp1252":
+            return f"not UTF-8, so taken as Windows-1252 ({self._request.setting('encoding')})"
+        return "UTF-8"
+
+    def __iter__(self) -> Iterator[bytes]:
+        rest = b""
+        for chunk in self._chunks():
+            block = rest + chunk
+            end = _last_line_end(block) if len(block) >= BLOCK_BYTES else 0
+            if end == 0 and len(block) > max(4 * BLOCK_BYTES, 1 << 24):
+                raise InputError("has no line breaks, so it is not a table: export it as CSV")
+            if end:
+                yield self._finish(block[:end])
+            rest = block[end:]
+        if rest:
+            yield self._finish(rest)
+
+    def whole(self) -> bytes:
+        return self._finish(b"".join(self._chunks()))
+
+    def _chunks(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self._stated)() if self._stated else None
+        size = 0
+        with open_unpacked(self._path) as file:
+            try:
+                while chunk := file.read(BLOCK_BYTES):
+                    size += len(chunk)
+                    if size > self._most_bytes:
+                        raise InputError(limits.too_large(self._most_bytes))
+                    yield decoder.decode(chunk).encode() if decoder else chunk
+                if decoder:
+                    decoder.decode(b"", final=True)
+            except UnicodeError:
+                raise InputError(
+                    f"cut short, or not {self.encoding} text: save it again as UTF-8, "
+                    f"or correct {self._request.setting('encoding')}"
+                ) from None
+
+    def _finish(self, block: bytes) -> bytes:
+        if b"\r" in block:
+            block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if b"\0" in block:
+            raise InputError("holds binary data where text should be: export it again as CSV")
+        if not self._stated and not block.isascii():
+            block = self._guess_encoding(block)
+        return block
+
+    def _guess_encoding(self, block: bytes) -> bytes:
+        try:
+            block.decode("utf-8")
+            encoding = "utf-8"
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+        # Two encodings in one file would make two drivers of one João.
+        mixed = encoding == "cp1252" and re.search(rb"[\xc2\xc3][\xa0-\xbf]", block)
+        cure = f"save it again as UTF-8, or set {self._request.setting('encoding')}"
+        if mixed or self._guessed not in (None, encoding):
+            raise InputError(f"only part of it is UTF-8, so it is damaged or was joined: {cure}")
+        self._guessed = encoding
+        try:
+            return block if encoding == "utf-8" else block.decode(encoding).encode()
+        except UnicodeDecodeError:
+            raise InputError(f"neither UTF-8 nor Windows-1252: {cure}") from None
+
+
+def _last_line_end(block: bytes) -> int:
+    """Where the last whole line ends, passing over line breaks inside quotes."""
+    newline = b"\n" if b"\n" in block else b"\r"
+    last = end = block.rfind(newline) + 1
+    quotes = block.count(b'"', 0, end) if b'"' in block else 0
+    for _ in range(100):
+        if quotes % 2 == 0:
+            return end
+        start = block.rfind(newline, 0, end - 1) + 1
+        quotes -= block.count(b'"', start, end)
+        end = start
+    return last  # a lone quote, as in 22" wheels

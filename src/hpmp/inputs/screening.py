@@ -1,0 +1,65 @@
+"""Drop the rows that cannot be used, count them, and stop where they point to a misread file."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs.tables import Tables
+from hpmp.inputs.values.positions import NO_COORDINATES, OUT_OF_RANGE
+
+MOST_UNREADABLE_SHARE = 0.01
+UNREADABLE_POSITION = {axis: pl.col(axis).is_nan() for axis in ("lat", "lon")}
+POSITION_FAULTS = {
+    "no_coordinates": NO_COORDINATES,
+    "unreadable": pl.any_horizontal(UNREADABLE_POSITION.values()),
+    "out_of_range": OUT_OF_RANGE,
+}
+_DEGREES = "write it like -22.575 or -22:34:30,180, with no thousands separator"
+CURES = {
+    "lat": f"is not a latitude: {_DEGREES}",
+    "lon": f"is not a longitude: {_DEGREES}",
+    "timestamp": "is not a date and time: write it like 2024-01-31 08:00:00 or in epoch seconds",
+    "error_m": "is not a radius in metres: write it like 12.5, or leave it blank",
+}
+
+
+def first_fault(faults: Mapping[str, pl.Expr]) -> pl.Expr:
+    """The name of the first of `faults` that a row has; null for a good row."""
+    names = pl.Enum(list(faults))
+    return pl.coalesce(pl.when(test).then(pl.lit(name, names)) for name, test in faults.items())
+
+
+def count_faults(found: pl.Series, faults: Mapping[str, pl.Expr]) -> dict[str, int]:
+    counts = dict(found.drop_nulls().value_counts().iter_rows())
+    return {f"dropped_{name}": counts.get(name, 0) for name in faults}
+
+
+def check_unreadable(tables: Tables, rows: pl.DataFrame, tests: Mapping[str, pl.Expr]) -> None:
+    """Let a few garbled rows go; more than that is a form this reader does not know."""
+    garbled = rows.filter(pl.col("fault") == "unreadable")
+    if garbled.is_empty():
+        return
+    garbled = garbled.select("file", "row", column=first_fault(tests)).sort("file", "row")
+    sizes = dict(rows["file"].value_counts().iter_rows())
+    ruined = [file for file, n in garbled["file"].value_counts().iter_rows() if 2 * n > sizes[file]]
+    if ruined or garbled.height > MOST_UNREADABLE_SHARE * rows.height:
+        file, row, column = garbled.filter(pl.col("file") >= min(ruined, default=0)).row(0)
+        others = f" ({garbled.height:,} rows are unreadable)" if garbled.height > 1 else ""
+        raise tables.error(file, row, column, CURES[column] + others)
+    file, row, column = garbled.row(0)
+    where = f" of file {file + 1} in order of name" if len(tables.files) > 1 else ""
+    tables.note(f"the first unreadable value is the {column} in row {row}{where}")
+
+
+def check_any_kept(tables: Tables, counts: Mapping[str, int]) -> None:
+    if counts["read"] and not counts["kept"]:
+        reasons = ", ".join(
+            f"{count:,} {name.removeprefix('dropped_').replace('_', ' ')}"
+            for name, count in counts.items()
+            if name.startswith("dropped_") and count
+        )
+        raise InputError(
+            f"{tables.label()}: no row can be used ({reasons}): fill in the values, "
+            f"or name other columns in {tables.request.setting('columns')}"
+        )

@@ -1,0 +1,1 @@
+"""From cells to values: ids, numbers, coordinates and times."""

@@ -1,0 +1,24 @@
+"""What all kinds of cell share."""
+
+import polars as pl
+
+INVISIBLE = " \t\r\n\xa0\u2007\u202f\u200b\u200e\u200f\ufeff"
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """Cells of any type as trimmed text; null where blank."""
+    if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object):
+        texts = [None if cell is None else _describe(cell) for cell in cells.to_list()]
+        cells = pl.Series(cells.name, texts, pl.String)
+    text = cells.cast(pl.String).str.strip_chars(INVISIBLE)
+    blank = text == ""
+    return text.set(blank, None) if blank.any() else text
+
+
+def has_digit(text: pl.Series) -> pl.Series:
+    """False for blanks and their many spellings: N/A, -, NULL, sem sinal."""
+    return text.str.contains("[0-9]").fill_null(False)
+
+
+def _describe(cell: object) -> str:
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)

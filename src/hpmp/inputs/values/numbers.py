@@ -1,0 +1,96 @@
+"""Quantities, with either decimal mark. A blank cell gives null, and an unreadable one NaN."""
+
+import polars as pl
+
+from hpmp.inputs.tables import Form, Tables
+from hpmp.inputs.values.cells import as_text, has_digit
+from hpmp.inputs.values.two_ways import TwoWays
+
+MARKS = (".", ",")
+CURRENCY = r"(?i)^(R\$|US\$|\$|€|£|BRL|USD|EUR)\s*|\s*(R\$|\$|€|£|BRL|USD|EUR)$"
+METRES = r"(?i)^±\s*|\s*(m|metros|meters|metres)$"
+
+
+def read_numbers(text: pl.Series, mark: str) -> pl.Series:
+    """The numbers that `text` holds if `mark` precedes the decimals; null where it cannot."""
+    other = "," if mark == "." else "."
+    groups = f"[{other} '’\xa0\u202f]"
+    whole = f"([0-9]*|[1-9][0-9]{{0,2}}({groups}[0-9]{{3}})+)"
+    valid = text.str.contains(f"^[-+]?{whole}([{mark}][0-9]*)?([eE][-+]?[0-9]+)?$")
+    if not valid.any():
+        return pl.repeat(None, len(text), dtype=pl.Float64, eager=True)
+    if text.str.contains(groups).any():
+        text = text.str.replace_all(groups, "")
+    if mark == ",":
+        text = text.str.replace(",", ".", literal=True)
+    return pl.select(pl.when(valid).then(text.cast(pl.Float64, strict=False))).to_series()
+
+
+class NumberColumn:
+    """One numeric column of an input, over all its batches."""
+
+    def __init__(self, tables: Tables, column: str, unit: str | None = None) -> None:
+        self._tables, self._column, self._unit = tables, column, unit
+        self._ways = TwoWays(column)
+        self._hints: dict[int, int] = {}
+
+    def parse(self, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
+        if self._column not in cells.columns:
+            return [pl.repeat(None, cells.height, dtype=pl.Float64, eager=True).alias(self._column)]
+        raw = cells[self._column]
+        if raw.dtype.is_numeric():
+            return [raw.cast(pl.Float64).fill_nan(None)]
+        # Quantities repeat, so each distinct text is parsed once.
+        text = raw if raw.dtype == pl.String else as_text(raw)
+        distinct = text.unique().drop_nulls()
+        cleaned = as_text(distinct).str.replace(r"^'?[-−–]", "-")
+        if self._unit:
+            cleaned = cleaned.str.replace_all(self._unit, "")
+        stated = self._tables.request.options.decimal_mark
+        first, second = (read_numbers(cleaned, stated or mark) for mark in MARKS)
+        unreadable = first.is_null() & second.is_null() & has_digit(cleaned)
+        at = text.cast(pl.Enum(distinct)).to_physical()
+        first, second = (way.set(unreadable, float("nan")).gather(at) for way in (first, second))
+        kept = self._ways.add(cells, first, second)
+        if len(kept) > 1:
+            self._take_hints(cells, form)
+        return kept
+
+    def settle(self, rows: pl.DataFrame) -> pl.DataFrame:
+        ways = {}
+        for file, row in sorted(self._ways.doubts.items()):
+            proven = self._ways.proven(file)
+            if not proven and file in self._hints:
+                proven = [self._hints[file]]
+                self._tables.note(
+                    f"{self._column}: {MARKS[proven[0]]!r} taken as the decimal mark, as in the "
+                    f"coordinates ({self._tables.request.setting('decimal_mark')})"
+                )
+            if len(proven) != 1:
+                setting = self._tables.request.setting("decimal_mark")
+                problem = f'may have decimals or thousands: set {setting} to "." or ","'
+                raise self._tables.error(file, row, self._column, problem)
+            ways[file] = proven[0]
+        return self._ways.settle(rows, ways)
+
+    def _take_hints(self, cells: pl.DataFrame, form: Form) -> None:
+        """Coordinates in degrees show a file's decimal mark, since they have no thousands."""
+        if self._column in ("lat", "lon"):
+            return
+        text = as_text(cells["lat"])
+        for way in (0, 1) if form.dots_are_decimal else (1,):
+            files = cells["file"].filter(text.str.contains(f"^[^.,]*[{MARKS[way]}][^.,]*$"))
+            self._hints |= dict.fromkeys(files.unique().to_list(), way)
+
+
+def require_amounts(tables: Tables, rows: pl.DataFrame, column: str) -> None:
+    """Refuse a cost or a weight that is unreadable or negative."""
+    for wrong, problem in (
+        (
+            ~pl.col(column).is_finite(),
+            "is not a number: write one such as 1500.5, or leave it blank",
+        ),
+        (pl.col(column) < 0, f"is negative: a {column} is 0 or more"),
+    ):
+        for file, row in rows.filter(wrong).select("file", "row").sort("file", "row").iter_rows():
+            raise tables.error(file, row, column, problem)

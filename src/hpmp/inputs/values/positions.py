@@ -1,0 +1,112 @@
+"""The coordinates of an input: parsed batch by batch, then brought to WGS 84."""
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs.columns import SPARE, is_usual_name, plain_name
+from hpmp.inputs.tables import Form, Tables
+from hpmp.inputs.values.cells import as_text, has_digit
+from hpmp.inputs.values.degrees import parse_degrees
+from hpmp.inputs.values.numbers import NumberColumn
+
+AXES = ("lat", "lon")
+_lat, _lon = pl.col("lat"), pl.col("lon")
+NO_COORDINATES = _lat.is_null() | _lon.is_null() | ((_lat == 0) & (_lon == 0))
+OUT_OF_RANGE = (_lat.abs() > 90) | (_lon.abs() > 180)
+
+
+class Positions:
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+        self._setting = tables.request.setting("crs")
+        self._crs = None
+        if text := tables.request.options.crs:
+            from hpmp.inputs.projection import parse_crs
+
+            self._crs = parse_crs(text, self._setting)
+        self._metres = {axis: NumberColumn(tables, axis) for axis in AXES}
+
+    def parse(self, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
+        if self._crs and self._crs.is_projected and not form.in_wgs84:
+            return [column for axis in AXES for column in self._metres[axis].parse(cells, form)]
+        pair = pl.DataFrame([parse_degrees(cells[axis], axis).alias(axis) for axis in AXES])
+        if pair["lat"].has_nulls():
+            self._check_inner_headers(cells.filter(pair["lat"].is_null()), form)
+        if form.name(SPARE["lat"]):
+            pair = pair.select(
+                pl.when(NO_COORDINATES)
+                .then(parse_degrees(cells[SPARE[axis]], axis))
+                .otherwise(axis)
+                .alias(axis)
+                for axis in AXES
+            )
+        return pair.get_columns()
+
+    def settle(self, rows: pl.DataFrame) -> pl.DataFrame:
+        for column in self._metres.values():
+            rows = column.settle(rows)
+        if self._crs:
+            rows = self._reproject(rows)
+        self._check_range(rows)
+        return rows
+
+    def _reproject(self, rows: pl.DataFrame) -> pl.DataFrame:
+        from hpmp.inputs.projection import to_wgs84
+
+        files = [file for file, form in self._tables.forms.items() if not form.in_wgs84]
+        at = rows.select(pl.col("file").is_in(files) & ~NO_COORDINATES).to_series().arg_true()
+        if self._crs is None or not len(at):
+            return rows
+        x, y = (rows[axis].gather(at).to_numpy() for axis in ("lon", "lat"))
+        try:
+            lon, lat = to_wgs84(x, y, self._crs, self._setting)
+        except InputError as error:
+            raise InputError(f"{self._tables.label()}: {error}") from None
+        self._tables.note(f"coordinates taken as {self._crs.name} ({self._setting})")
+        return rows.with_columns(rows["lat"].scatter(at, lat), rows["lon"].scatter(at, lon))
+
+    def _check_range(self, rows: pl.DataFrame) -> None:
+        """A few impossible positions are dirt. A tenth of a file's mean that it is misread."""
+        located = ~NO_COORDINATES & _lat.is_not_nan() & _lon.is_not_nan()
+        if not rows.select((OUT_OF_RANGE & located).any()).item():
+            return
+        # Out of range by far: a placeholder such as 999 is not a lost decimal mark.
+        huge = (_lat.abs() >= 1000) | (_lon.abs() >= 1000)
+        files = (
+            rows.lazy()
+            .filter(located)
+            .group_by("file")
+            .agg(
+                share=OUT_OF_RANGE.mean(),
+                huge=huge.sum(),
+                rows=pl.len(),
+                swapped=((_lat.abs() <= 180) & (_lon.abs() <= 90)).all(),
+                row=pl.col("row").filter(OUT_OF_RANGE).min(),
+                in_lat=(_lat.abs() > 90).filter(OUT_OF_RANGE).first(),
+            )
+            .filter((pl.col("share") > 0.5) | (pl.col("huge") > 1 + pl.col("rows") // 10))
+            .sort("file")
+            .collect()
+        )
+        for found in files.iter_rows(named=True):
+            cure = (
+                f"latitude and longitude look swapped; name them in "
+                f"{self._tables.request.setting('columns')}"
+                if found["swapped"]
+                else f"set {self._setting} if these are metres, or export the file again if a "
+                "spreadsheet has lost the decimal mark"
+            )
+            problem = f"is out of range, like {found['share']:.0%} of the positions: {cure}"
+            axis = "lat" if found["in_lat"] else "lon"
+            raise self._tables.error(found["file"], found["row"], axis, problem)
+
+    def _check_inner_headers(self, blank: pl.DataFrame, form: Form) -> None:
+        """Joined files repeat their header, which is harmless unless its order changes."""
+        text = as_text(blank["lat"])
+        names = text.filter(~has_digit(text)).unique().drop_nulls()
+        headers = blank.filter(text.is_in([name for name in names if is_usual_name(name)]))
+        for header in headers.iter_rows(named=True):
+            for ours, theirs in form.names:
+                if plain_name(str(header[ours])) != plain_name(theirs):
+                    problem = "starts a table with other columns: save each table as its own file"
+                    raise self._tables.error(header["file"], header["row"], ours, problem)
