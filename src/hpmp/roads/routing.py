@@ -86,7 +86,7 @@ def shortest(
         if km == search.distance[slot]:
             if km + search.distance[slot ^ 1] < best:
                 best, top = km + search.distance[slot ^ 1], slot // 2
-            size, seen = _climb(hierarchy, search, slot, size, seen)
+            size, seen = climb(hierarchy, search, slot, size, seen)
         forward, backward = (forward, size) if side else (size, backward)
     for index in range(seen):
         search.distance[search.seen[index]] = np.inf
@@ -107,12 +107,12 @@ def _start(
         )
         allowed = end != side or km == 0 or not network.edge_oneway[edge]
         if allowed and km < search.distance[slot]:
-            size, seen = _reach(search, slot, km, (int64(-1), end), size, seen)
+            size, seen = reach(search, slot, km, (int64(-1), end), size, seen)
     return size, seen
 
 
 @inner_kernel
-def _reach(
+def reach(
     search: Search, slot: int, km: float, parent: tuple[int, int], size: int, seen: int
 ) -> tuple[int, int]:
     if search.distance[slot] == np.inf:
@@ -124,9 +124,7 @@ def _reach(
 
 
 @inner_kernel
-def _climb(
-    hierarchy: Hierarchy, search: Search, slot: int, size: int, seen: int
-) -> tuple[int, int]:
+def climb(hierarchy: Hierarchy, search: Search, slot: int, size: int, seen: int) -> tuple[int, int]:
     side, km = slot & 1, search.distance[slot]
     for arc in range(hierarchy.slot_first[slot ^ 1], hierarchy.slot_first[(slot ^ 1) + 1]):
         if search.distance[2 * hierarchy.arc_to[arc] + side] + hierarchy.arc_km[arc] < km:
@@ -134,7 +132,7 @@ def _climb(
     for arc in range(hierarchy.slot_first[slot], hierarchy.slot_first[slot + 1]):
         above, reached = 2 * hierarchy.arc_to[arc] + side, km + hierarchy.arc_km[arc]
         if reached < search.distance[above]:
-            size, seen = _reach(search, above, reached, (int64(arc), slot // 2), size, seen)
+            size, seen = reach(search, above, reached, (int64(arc), slot // 2), size, seen)
     return size, seen
 
 

@@ -1,0 +1,1 @@
+"""Map matching with a hidden Markov model; docs/matching.md describes it."""

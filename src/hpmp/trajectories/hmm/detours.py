@@ -1,0 +1,142 @@
+"""Remove the detours that only one observation asks for, and that its error explains.
+
+The candidates are few and have no heading, so the decoded route can still enter a side road and
+turn back, loop round to a fix just behind it, or leave a highway for the streets round a poor
+fix. Such a spot moves onto the direct route between its neighbours, if that costs less.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.roads.geometry import Position, chord_squared, position, project, quantised
+from hpmp.roads.network import Network, position_on, segment_at
+from hpmp.roads.road_map import RoadMap
+from hpmp.trajectories.connecting import connect
+from hpmp.trajectories.hmm.noise import DETOUR_SCALE_KM, U_TURN_KM, misfit_km
+from hpmp.trajectories.hmm.observations import Observations
+from hpmp.trajectories.routes import BRIDGE, Legs
+
+_BRIDGE_KM = 5.0  # the cost of a gap that no road joins, beyond its length
+_SUSPECT_CIRCUITY = 2.0
+
+
+class Spots(NamedTuple):
+    """Where each observation is matched."""
+
+    edge: np.ndarray
+    offset_km: np.ndarray
+    distance_km: np.ndarray  # from the observation
+
+
+class _Course(NamedTuple):
+    gap_km: np.ndarray  # the cost of the way to each spot from the one before
+    turns_back: np.ndarray
+
+
+def remove_detours(
+    roads: RoadMap,
+    observations: Observations,
+    spots: Spots,
+    route: tuple[Legs, np.ndarray],
+    is_crowded: np.ndarray,
+) -> np.ndarray:
+    """Move spots in place, and say which. A crowded one had more roads near than candidates."""
+    count, first = len(spots.edge), observations.first
+    course = _Course(np.zeros(count), np.zeros(count, bool))
+    is_long, is_moved = np.zeros(count + 1, bool), np.zeros(count, bool)
+    _survey(observations, *route, course, is_long)
+    is_suspect = is_crowded | course.turns_back | is_long[:-1] | is_long[1:]
+    is_suspect[first[:-1]] = is_suspect[first[1:] - 1] = False
+    suspects = np.flatnonzero(is_suspect)
+    place = suspects - first[np.searchsorted(first, suspects, side="right") - 1]
+    for parity in range(2):  # neighbours must not move at once
+        rows = suspects[place % 2 == parity]
+        ends = np.stack([rows - 1, rows + 1], axis=1).ravel()
+        pairs = np.arange(0, len(ends) + 1, 2)
+        direct, _ = connect(
+            roads.network, roads.hierarchy, pairs, spots.edge[ends], spots.offset_km[ends]
+        )
+        _move(roads.network, observations, rows, direct, spots, course, is_moved)
+    return is_moved
+
+
+@kernel
+def _survey(
+    observations: Observations,
+    legs: Legs,
+    spot_km: np.ndarray,
+    course: _Course,
+    is_long: np.ndarray,
+) -> None:
+    xyz = observations.xyz
+    for driver in range(len(legs.first) - 1):
+        leg, last = legs.first[driver], legs.first[driver + 1] - 1
+        for row in range(observations.first[driver] + 1, observations.first[driver + 1]):
+            km = spot_km[row] - spot_km[row - 1]
+            while leg < last and legs.end_km[leg + 1] <= spot_km[row]:
+                leg += 1
+                km += _BRIDGE_KM * (legs.edge[leg] == BRIDGE)
+            straight_km = np.sqrt(chord_squared(position(xyz, row - 1), position(xyz, row)))
+            course.gap_km[row] = km
+            is_long[row] = km > _SUSPECT_CIRCUITY * straight_km + DETOUR_SCALE_KM
+            if leg < last and legs.edge[leg] == legs.edge[leg + 1]:
+                arriving = legs.to_km[leg] - legs.from_km[leg]
+                leaving = legs.to_km[leg + 1] - legs.from_km[leg + 1]
+                course.turns_back[row] = arriving * leaving < 0
+
+
+@kernel
+def _move(
+    network: Network,
+    observations: Observations,
+    rows: np.ndarray,
+    direct: Legs,
+    spots: Spots,
+    course: _Course,
+    is_moved: np.ndarray,
+) -> None:
+    gap_km, turns_back = course
+    for pair in range(len(rows)):
+        row, first, end = rows[pair], direct.first[pair], direct.first[pair + 1]
+        direct_km, sigma_km = direct.end_km[end - 1], observations.sigma_km[row]
+        saved_km = gap_km[row] + gap_km[row + 1] - direct_km
+        if saved_km <= 0 or direct.edge[min(first + 1, end - 1)] == BRIDGE:
+            continue
+        p = position(observations.xyz, row)
+        leg, offset_km, distance_km = _closest(network, direct, first, end, p)
+        along_km = direct.end_km[leg] - abs(direct.to_km[leg] - offset_km)
+        # At the tip of a real U-turn, the move would only hand the turn to a neighbour.
+        undoes_turn = 0 < along_km < direct_km or turns_back[row - 1] or turns_back[row + 1]
+        saved_km += U_TURN_KM * (turns_back[row] and undoes_turn)
+        if (
+            misfit_km(distance_km, sigma_km) - misfit_km(spots.distance_km[row], sigma_km)
+            < saved_km
+        ):
+            spots.edge[row], spots.offset_km[row] = direct.edge[leg], offset_km
+            spots.distance_km[row], is_moved[row] = distance_km, True
+            gap_km[row], gap_km[row + 1] = along_km, direct_km - along_km
+            turns_back[row] = False
+
+
+@inner_kernel
+def _closest(
+    network: Network, legs: Legs, first: int, end: int, p: Position
+) -> tuple[int, float, float]:
+    """The leg that comes closest to a position, the offset there, and the distance."""
+    best, best_leg, best_km = np.inf, first, 0.0
+    xyz, point_km = network.point_xyz, network.point_km
+    for leg in range(first, end):
+        edge = int64(legs.edge[leg])
+        low, high = min(legs.from_km[leg], legs.to_km[leg]), max(legs.from_km[leg], legs.to_km[leg])
+        for point in range(segment_at(network, edge, low), segment_at(network, edge, high) + 1):
+            squared, share = project(p, position(xyz, point), position(xyz, point + 1))
+            if squared < best:
+                km = point_km[point] + quantised(share * (point_km[point + 1] - point_km[point]))
+                if not low <= km <= high:
+                    km = min(max(km, low), high)
+                    squared = chord_squared(p, position_on(network, edge, km))
+                if squared < best:
+                    best, best_leg, best_km = squared, leg, km
+    return best_leg, best_km, np.sqrt(best)

@@ -1,0 +1,89 @@
+"""Group the records that show one place, so that a stop is matched once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.roads.geometry import Position, chord_squared, position
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trajectories.spikes import find_spikes
+
+STOP_US = 30_000_000
+STOP_SIGMAS = 3.5  # holds 99.8% of a parked truck's fixes
+MOVING_SIGMAS = 1.5  # closer fixes repeat each other's error, and show no direction
+_MOST_STRAYS = 3  # in a row, up to twice as far out, that a stop survives
+
+
+class Observations(NamedTuple):
+    """Runs of records, each stood for by its most central and precise one."""
+
+    first: np.ndarray  # of each driver; one more entry closes the last
+    xyz: np.ndarray
+    sigma_km: np.ndarray
+    records: np.ndarray  # how many it stands for
+
+
+def observe(fleet: Fleet, sigma_km: np.ndarray) -> Observations:
+    """A spike joins the run before it, and has no say in where that is."""
+    kept = np.flatnonzero(~find_spikes(fleet))
+    xyz, sigma_km = np.take(fleet.xyz, kept, axis=0), sigma_km[kept]
+    first_kept = np.searchsorted(kept, fleet.first_record)
+    start, chosen = np.empty((2, len(kept)), np.int64)
+    count = _group(first_kept, fleet.time_us[kept], xyz, sigma_km, start, chosen)
+    start, chosen = start[:count], chosen[:count]
+    return Observations(
+        np.searchsorted(start, first_kept),
+        np.take(xyz, chosen, axis=0),
+        sigma_km[chosen],
+        np.diff(kept[start], append=len(fleet.xyz)),
+    )
+
+
+@kernel
+def _group(
+    first: np.ndarray,
+    time_us: np.ndarray,
+    xyz: np.ndarray,
+    sigma_km: np.ndarray,
+    starts: np.ndarray,
+    chosen: np.ndarray,
+) -> int:
+    count = 0
+    for driver in range(len(first) - 1):
+        start, limit = first[driver], first[driver + 1]
+        while start < limit:
+            end, centre = _grow(xyz, sigma_km, start, limit, STOP_SIGMAS, int64(_MOST_STRAYS))
+            if end > start + 1 and time_us[end - 1] - time_us[start] < STOP_US:
+                end, centre = _grow(xyz, sigma_km, start, limit, MOVING_SIGMAS, int64(0))
+            least = np.inf
+            starts[count] = chosen[count] = start
+            for row in range(start, end):
+                doubt = chord_squared(position(xyz, row), centre) + sigma_km[row] ** 2
+                if doubt < least:
+                    least, chosen[count] = doubt, row
+            start, count = end, count + 1
+    return count
+
+
+@inner_kernel
+def _grow(
+    xyz: np.ndarray, sigma_km: np.ndarray, start: int, limit: int, sigmas: float, strays: int
+) -> tuple[int, Position]:
+    """The end of the run of fixes that agree with their weighted mean, and that mean."""
+    x, y, z = position(xyz, start)
+    # The mean counts as no better than its best fix, because nearby fixes share their errors.
+    variance = sigma_km[start] ** 2
+    weight, end = 1 / variance, start + 1
+    for row in range(start + 1, limit):
+        own = sigma_km[row] ** 2
+        apart = chord_squared(position(xyz, row), (x, y, z)) / (sigmas**2 * (variance + own))
+        if apart <= 1:
+            weight += 1 / own
+            share = 1 / own / weight
+            x, y = x + share * (xyz[row, 0] - x), y + share * (xyz[row, 1] - y)
+            z += share * (xyz[row, 2] - z)
+            variance, end = min(variance, own), row + 1
+        elif apart > 4 or row - end >= strays:
+            break
+    return end, (x, y, z)

@@ -1,0 +1,130 @@
+"""The most likely sequence of candidates: the least sum of km driven and misfits.
+
+A transition costs its km, so one search from all of an observation's candidates, each starting
+at its cost so far, takes the place of a search for every pair.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.roads.geometry import chord_squared, position
+from hpmp.roads.hierarchy import Hierarchy
+from hpmp.roads.network import Network
+from hpmp.roads.routing import Search, new_search
+from hpmp.roads.spreading import arrival, forget, seed, spread
+from hpmp.trajectories.hmm.candidates import MOST_CANDIDATES, REACH_SIGMAS, Candidates
+from hpmp.trajectories.hmm.noise import misfit_km
+from hpmp.trajectories.hmm.observations import Observations
+
+# A first search goes this many times the straight line, and a little more.
+_CIRCUITY, _SLACK_KM = 1.5, 2.0
+
+
+class _Trellis(NamedTuple):
+    before: np.ndarray  # the cost of each candidate of the last observation, less the least
+    cost: np.ndarray  # and of this one
+    came_from: np.ndarray  # for every candidate of every observation
+
+
+def most_likely(
+    network: Network, hierarchy: Hierarchy, observations: Observations, candidates: Candidates
+) -> np.ndarray:
+    """The column of each observation's chosen candidate."""
+    trellis = _Trellis(*np.zeros((2, MOST_CANDIDATES)), np.zeros(candidates.edge.shape, np.int8))
+    chosen = np.zeros(len(candidates.count), np.int64)
+    _decode(network, hierarchy, new_search(hierarchy), observations, candidates, trellis, chosen)
+    return chosen
+
+
+@kernel
+def _decode(
+    network: Network,
+    hierarchy: Hierarchy,
+    search: Search,
+    observations: Observations,
+    candidates: Candidates,
+    trellis: _Trellis,
+    chosen: np.ndarray,
+) -> None:
+    xyz, sigma_km, cost = observations.xyz, observations.sigma_km, trellis.cost
+    for driver in range(len(observations.first) - 1):
+        first, end, best = observations.first[driver], observations.first[driver + 1], 0
+        for row in range(first, end):
+            count, least = candidates.count[row], np.inf
+            if row > first and count * candidates.count[row - 1] > 1:
+                straight_km = math.sqrt(chord_squared(position(xyz, row - 1), position(xyz, row)))
+                spare_km = _SLACK_KM + REACH_SIGMAS * (sigma_km[row - 1] + sigma_km[row])
+                limit_km = _CIRCUITY * straight_km + spare_km
+                for _ in range(2):
+                    least = _advance(network, hierarchy, search, candidates, row, limit_km, trellis)
+                    if least + spare_km / 2 <= limit_km:
+                        break
+                    limit_km = least + spare_km
+            if least == np.inf:  # a start, a step with no choice, or a gap that no road joins
+                for slot in range(count):
+                    cost[slot], trellis.came_from[row, slot] = 0.0, best
+            best = 0
+            for slot in range(count):
+                cost[slot] += misfit_km(candidates.distance_km[row, slot], sigma_km[row])
+                best = slot if cost[slot] < cost[best] else best
+            for slot in range(count):
+                trellis.before[slot] = cost[slot] - cost[best]
+        for row in range(end - 1, first - 1, -1):
+            chosen[row], best = best, trellis.came_from[row, best]
+
+
+@inner_kernel
+def _advance(
+    network: Network,
+    hierarchy: Hierarchy,
+    search: Search,
+    candidates: Candidates,
+    row: int,
+    limit_km: float,
+    trellis: _Trellis,
+) -> float:
+    """Find the cheapest way to each candidate of this row; return the least of their costs."""
+    size = seen = int64(0)
+    for origin in range(candidates.count[row - 1]):
+        edge, offset_km = (
+            int64(candidates.edge[row - 1, origin]),
+            candidates.offset_km[row - 1, origin],
+        )
+        for end in range(2):
+            node, km = _to_end(network, edge, offset_km, end, end == 0)
+            km += trellis.before[origin]
+            size, seen = seed(search, int64(hierarchy.rank[node]), km, origin, size, seen)
+    seen, least = spread(hierarchy, search, limit_km, size, seen), np.inf
+    for slot in range(candidates.count[row]):
+        edge, offset_km = int64(candidates.edge[row, slot]), candidates.offset_km[row, slot]
+        best, came_from = np.inf, 0
+        for origin in range(candidates.count[row - 1]):
+            if candidates.edge[row - 1, origin] == edge:
+                ahead_km = offset_km - candidates.offset_km[row - 1, origin]
+                km = trellis.before[origin] + abs(ahead_km)
+                if km < best and (ahead_km >= 0 or not network.edge_oneway[edge]):
+                    best, came_from = km, origin
+        for end in range(2):
+            node, last_km = _to_end(network, edge, offset_km, end, end == 1)
+            if last_km < best:
+                rank = int64(hierarchy.rank[node])
+                km, origin, seen = arrival(hierarchy, search, rank, limit_km, seen)
+                if km + last_km < best:
+                    best, came_from = km + last_km, origin
+        trellis.cost[slot], trellis.came_from[row, slot] = best, came_from
+        least = min(least, best)
+    forget(search, seen)
+    return least
+
+
+@inner_kernel
+def _to_end(
+    network: Network, edge: int, offset_km: float, end: int, is_reversed: bool
+) -> tuple[int, float]:
+    """The edge's tail (end 0) or head, and the km between it and the spot, if those are legal."""
+    node = network.edge_head[edge] if end else network.edge_tail[edge]
+    km = network.edge_km[edge] - offset_km if end else offset_km
+    return node, np.inf if is_reversed and km > 0 and network.edge_oneway[edge] else km
