@@ -13,12 +13,13 @@ SPARE = {"lat": "spare_lat", "lon": "spare_lon"}
 
 # Patterns match a whole name once `plain_name` has reduced it to letters and digits.
 _ID = "(id|cod|codigo|code|num|numero|number|no|nr|n|identificador|identificacao)"
+_BARE_ID = "id|identificador|identificacao"
 _LABEL = f"({_ID}|nome|name|nm|cpf|matricula)"
 _OF = "(d[aeo])?"
 _VEHICLE = "(veiculo|vehicle|truck|caminhao|cavalo|carro|car|bus|onibus|taxi|asset)"
 _PLATE = f"({_VEHICLE}?(placa|(licen[cs]e|number)?plate|registration)({_OF}{_VEHICLE})?)"
 _PERSON = "(motorista|condutor|caminhoneiro|driver|user|usuario)"
-_DEVICE = "(device|dispositivo|rastreador|tracker|imei|equipamento|unit|vin|chassi|prefixo)"
+_DEVICE = "(device|dispositivo|rastreador|tracker|imei|equipamento|unitid|vin|chassi|prefixo)"
 _TRACK = "(track|traj|trajectory|trajeto|trajetoria|trip|viagem)"
 _STATION = "(posto|station|estacao|revenda|site|charger|eletroposto)"
 _FIX = "(gps|geo|pos|posicao|position|location|localizacao|coords?|coordenadas?|center|vl|nr|num)?"
@@ -58,7 +59,7 @@ PATTERNS: dict[str, tuple[str, ...]] = {
         _named(f"({_PLATE}|{_VEHICLE}|{_PERSON})") + "|cpf",
         _named(_DEVICE),
         _named(_TRACK),
-        _ID,
+        _BARE_ID,
     ),
     "timestamp": ("timestamp", _timed(_MOMENT) + "|recordedat|instante|momento"),
     "date": (_timed("(date|data|dt)"), "dia|day"),
@@ -124,7 +125,7 @@ def is_usual_name(name: str) -> bool:
 
 def is_bare_id(name: str) -> bool:
     """Whether a column is called just `id`, which may number the rows rather than the drivers."""
-    return re.fullmatch(_ID, plain_name(name)) is not None
+    return re.fullmatch(_BARE_ID, plain_name(name)) is not None
 
 
 def header_score(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
@@ -196,6 +197,9 @@ def _usual(header: Sequence[str], ours: str, claimed: set[int]) -> list[int]:
     best = [position for position, rank in ranks.items() if rank == min(ranks.values())]
     # By name, so that the order of the columns changes nothing; a plate before a person.
     names = {position: plain_name(header[position]) for position in best}
+    if any(re.search(_PLATE, name) for name in names.values()):
+        # Beside a plate, `veiculo` is a model or a nickname.
+        best = [at for at in best if not re.fullmatch(_named(_VEHICLE), names[at])]
     return sorted(best, key=lambda at: (not re.search(_PLATE, names[at]), names[at]))
 
 

@@ -17,7 +17,7 @@ from hpmp.inputs.limits import MAX_FILE_BYTES
 if TYPE_CHECKING:
     import requests
 
-ATTEMPTS = 7
+ATTEMPTS = 6
 FIRST_WAIT_S = 2.0
 LONGEST_WAIT_S = 600.0
 PAGE_PAUSE_S = 1.0  # ANP answers rapid requests with 429
@@ -41,6 +41,8 @@ class _PassingError(Exception):
 def public_url(url: str) -> str:
     """The URL without user, password and query, any of which may be a secret."""
     scheme, _, rest = url.partition("://")
+    if not re.match(r"[^/?#]*[:@]", rest):
+        return f"{scheme}://{re.split(r'[?#;]', rest)[0]}"
     # The last @ of all: a password that was not escaped may hold / ? or #.
     head, at, tail = rest.rpartition("@")
     if at and re.search(r"\?.*=", head):  # the @ may as well be inside a query
@@ -72,6 +74,8 @@ def download(url: str, destination: Path, sleep: Sleep = time.sleep) -> None:
             if (page := _api_page(partial)) is not None:
                 _gather_pages(session, url, page, partial, sleep)
         partial.replace(destination)
+    except OSError as error:
+        raise InputError(f"{destination}: {error.strerror}: free or change the folder") from None
     finally:
         partial.unlink(missing_ok=True)
 
@@ -202,9 +206,6 @@ def _gather_pages(
             raise InputError(f"{shown}: page {number} of {pages} did not come: try again later")
         previous = page["data"]
         rows += previous
-    announced = paging.get("totalRegistro")
-    if isinstance(announced, int) and announced > len(rows):
-        raise InputError(
-            f"{shown}: {len(rows):,} of {announced:,} announced stations came: try again later"
-        )
-    file.write_text(json.dumps({"data": rows}), encoding="utf-8")
+    # The reader compares the rows with the total that was announced.
+    totals = {"totalPagina": 1, "totalRegistro": paging.get("totalRegistro")}
+    file.write_text(json.dumps({"data": rows, "searchPageFilter": totals}), encoding="utf-8")

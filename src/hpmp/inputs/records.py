@@ -26,7 +26,7 @@ KM_PER_DEGREE = 111.2
 IMPOSSIBLE_SPEED_KMH = 300
 UNREADABLE_VALUES = screening.UNREADABLE_POSITION | {
     "timestamp": pl.col("timestamp") == UNREADABLE,
-    "error_m": pl.col("error_m").is_nan(),
+    "error_m": ~pl.col("error_m").is_finite(),
 }
 FAULTS = {
     "no_coordinates": NO_COORDINATES,

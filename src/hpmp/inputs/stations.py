@@ -23,6 +23,9 @@ SCHEMA = {
     "cost": pl.Float64,
 }
 SAME_SITE_DEGREES = 0.01  # about a kilometre
+# A sum of coordinates can itself be a position.
+TOTAL_ROW = pl.col("station_id").str.contains(r"(?i)^(sub|grand )?total( geral)?:?$")
+FAULTS = {"total_row": TOTAL_ROW} | POSITION_FAULTS
 
 
 def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stations") -> Reading:
@@ -31,7 +34,7 @@ def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stat
     `read` and `dropped_repeated_row` count rows. The other counts are of stations.
     """
     tables = Tables(files, options, key, list(SCHEMA), limits.MAX_POINTS)
-    rows = _parse(tables).with_columns(fault=screening.first_fault(POSITION_FAULTS))
+    rows = _parse(tables).with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
     rows = _fill_ids(tables, rows)
     located = rows.filter(pl.col("fault").is_null()).sort("file", "row")
@@ -55,7 +58,7 @@ def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stat
     counts = {
         "read": rows.height,
         "dropped_repeated_row": rows.height - stations.height,
-        **screening.count_faults(stations["fault"], POSITION_FAULTS),
+        **screening.count_faults(stations["fault"], FAULTS),
         "kept": table.height,
     }
     screening.check_any_kept(tables, counts)

@@ -146,13 +146,13 @@ class Tables:
             self._file_notes[f"columns not used: {columns.listed(unused)}"] += 1
 
     def _numbers_rows(self, cells: pl.DataFrame, header: list[str], taken: dict[str, int]) -> bool:
-        """Whether the would-be driver column is a bare `id` that never repeats."""
+        """Whether the would-be driver column is a bare `id` that hardly ever repeats."""
         at = taken.get("driver_id")
         return (
             at is not None
             and "driver_id" not in self.request.options.columns
             and columns.is_bare_id(header[at])
-            and cells[str(at)].n_unique() == cells.height
+            and cells[str(at)].n_unique() > 0.9 * cells.height
         )
 
     def _check_rivals(self, cells: pl.DataFrame, header: list[str], choice: Choice) -> None:

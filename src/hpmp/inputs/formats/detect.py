@@ -52,7 +52,7 @@ def _open_text(path: Path, request: Request, size: int) -> Source:
         head = file.read(4096)
     text = head.decode(marked_encoding(head[:512]) or "latin-1", "ignore").lstrip()
     if head.startswith(FOREIGN) or "\0" in text:
-        raise InputError(f"not a table in a known format: unpack it if it is packed, or {ACCEPTED}")
+        raise InputError(f"holds binary data in no known format: unpack it, or {ACCEPTED}")
     if text.startswith("version https://git-lfs"):
         raise InputError("is a Git LFS pointer, not the data: run `git lfs pull`")
     if re.match(r'\{\s*["}]|\[\s*[\[{\]]', text):

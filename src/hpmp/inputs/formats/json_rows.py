@@ -25,8 +25,12 @@ def open_json(path: Path, request: Request) -> Source:
     table = _table(rows) if rows else pl.DataFrame(schema=["timestamp", "lat", "lon"])
     source = table_source(table, f"JSON, {text.encoding}")
     paging = facts.get("searchPageFilter")
-    if isinstance(paging, dict) and paging.get("totalRegistro") != len(rows):
-        source.notes.append("only part of ANP's answer: give the API's URL to get every page")
+    if isinstance(paging, dict):
+        pages, announced = paging.get("totalPagina"), paging.get("totalRegistro")
+        if isinstance(pages, int) and pages > 1:
+            source.notes.append(f"one of ANP's {pages} pages: give the API's URL to get them all")
+        elif isinstance(announced, int) and announced > len(rows):
+            source.notes.append(f"only {len(rows):,} of the {announced:,} rows that ANP announced")
     return source
 
 

@@ -111,6 +111,9 @@ class Text:
         cure = f"save it again as UTF-8, or set {self._request.setting('encoding')}"
         if mixed or self._guessed not in (None, encoding):
             raise InputError(f"only part of it is UTF-8, so it is damaged or was joined: {cure}")
+        # Western words never run to four accented letters; other alphabets do at once.
+        if encoding == "cp1252" and re.search(rb"[\xa1-\xff]{4}", block):
+            raise InputError(f"neither UTF-8 nor Windows-1252: {cure}")
         self._guessed = encoding
         try:
             return block if encoding == "utf-8" else block.decode(encoding).encode()

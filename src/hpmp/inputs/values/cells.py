@@ -17,7 +17,7 @@ def as_text(cells: pl.Series) -> pl.Series:
 
 def has_digit(text: pl.Series) -> pl.Series:
     """False for blanks and their many spellings: N/A, -, NULL, sem sinal."""
-    return text.str.contains("[0-9]").fill_null(False)
+    return (text.str.contains(r"\d") & (text != "#DIV/0!")).fill_null(False)
 
 
 def _describe(cell: object) -> str:

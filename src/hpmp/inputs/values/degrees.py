@@ -21,10 +21,13 @@ def parse_degrees(cells: pl.Series, axis: str) -> pl.Series:
     if cells.dtype.is_numeric():
         return cells.cast(pl.Float64).fill_nan(None)
     text = cells if cells.dtype == pl.String else as_text(cells)
+    degrees = text.cast(pl.Float64, strict=False)
+    if degrees.null_count() == text.null_count():
+        return degrees.fill_nan(None)
     # Degrees never reach a thousand, so a comma can only be the decimal mark.
     if text.str.contains(",", literal=True).any():
         text = text.str.replace(",", ".", literal=True)
-    degrees = text.cast(pl.Float64, strict=False)
+        degrees = text.cast(pl.Float64, strict=False)
     left = (degrees.is_null() & text.is_not_null()).arg_true()
     degrees = degrees.fill_nan(None)
     if len(left):

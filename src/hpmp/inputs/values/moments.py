@@ -1,5 +1,7 @@
 """Cells to moments, before the date order and the time zone are known."""
 
+import re
+
 import polars as pl
 
 from hpmp.inputs.values.calendar import read_date, read_suffix
@@ -11,6 +13,8 @@ UNREADABLE = -(2**63) + 1
 EARLIEST_S, LATEST_S = 631_152_000, 4_102_444_800  # 1990 and 2100
 SPREADSHEET_EPOCH_DAYS = 25_569  # from a spreadsheet's day 0 to 1970
 
+_ISO_DATE, _ISO_CLOCK = "[0-9]{4}-[0-9]{2}-[0-9]{2}", "[0-9]{2}:[0-9]{2}:[0-5][0-9]"
+_ISO = rf"{_ISO_DATE}([T ]){_ISO_CLOCK}(\.[0-9]{{3}}|\.[0-9]{{6}})?(Z|[-+][0-9:]+)?"
 _FIXED_WIDTH = r"^[0-9/.-]{10}[T ][0-9]{2}:[0-9]{2}:[0-9]{2}"
 _DATE_AND_CLOCK = (
     r"^(?<date>.*?[0-9])(?:(?:[Tt_]|,?\s+(?:(?:-|às|as|at)\s+)?)"
@@ -31,6 +35,8 @@ def parse_moments(cells: pl.Series, year_first: bool = False) -> pl.DataFrame:
     if isinstance(cells.dtype, pl.Datetime) or cells.dtype == pl.Date:
         zoned = getattr(cells.dtype, "time_zone", None) is not None
         return _one_way(cells.dt.epoch("us"), pl.lit(0 if zoned else None))
+    if cells.dtype == pl.String and (uniform := _from_uniform_iso(cells)) is not None:
+        return uniform
     text = as_text(cells)
     if text.str.contains(_FIXED_WIDTH).all():
         moments = _from_parts(_slice_parts(text), year_first)
@@ -102,6 +108,24 @@ def _one_way(moments: pl.Series, offset_s: pl.Expr) -> pl.DataFrame:
     )
 
 
+def _from_uniform_iso(text: pl.Series) -> pl.DataFrame | None:
+    """The fastest way, for valid ISO times that all have the first one's shape and offset."""
+    found = re.fullmatch(_ISO, text[0] or "") if len(text) else None
+    if not found:
+        return None
+    between, fraction, zone = found.groups("")
+    digits = len(fraction) - 1
+    shape = f"^{_ISO_DATE}{between}{_ISO_CLOCK}" + (rf"\.[0-9]{{{digits}}}" if fraction else "")
+    understood, _, offset_s = read_suffix(zone)
+    if not understood or not text.str.contains(f"{shape}{re.escape(zone)}$").all():
+        return None
+    layout = f"%Y-%m-%d{between}%H:%M:%S" + (f".%{digits}f" if fraction else "") + zone
+    moments = text.str.strptime(pl.Datetime("us"), layout, strict=False, cache=False)
+    if moments.null_count() > text.null_count():
+        return None
+    return _one_way(moments.dt.epoch("us"), pl.lit(offset_s))
+
+
 def _from_numbers(text: pl.Series) -> pl.DataFrame:
     """Epoch times and spreadsheet days: from 1990 to 2100, no two units overlap."""
     number = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
@@ -119,7 +143,7 @@ def _from_numbers(text: pl.Series) -> pl.DataFrame:
 
 
 def _slice_parts(text: pl.Series) -> pl.DataFrame:
-    """The fast way, for a column that is all like 2024-01-31 08:00:00 or 31/01/2024 08:00:00."""
+    """A faster way than a pattern, for a column that is all like 31/01/2024 08:00:00."""
     spans = {"date": (0, 10), "hour": (11, 2), "minute": (14, 2), "second": (17, 2)}
     parts = {name: text.str.slice(*span) for name, span in spans.items()}
     return pl.DataFrame(parts | {"rest": text.str.slice(19)})

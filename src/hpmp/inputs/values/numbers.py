@@ -40,21 +40,33 @@ class NumberColumn:
         raw = cells[self._column]
         if raw.dtype.is_numeric():
             return [raw.cast(pl.Float64).fill_nan(None)]
-        # Quantities repeat, so each distinct text is parsed once.
-        text = raw if raw.dtype == pl.String else as_text(raw)
-        distinct = text.unique().drop_nulls()
-        cleaned = as_text(distinct).str.replace(r"^'?[-−–]", "-")
-        if self._unit:
-            cleaned = cleaned.str.replace_all(self._unit, "")
-        stated = self._tables.request.options.decimal_mark
-        first, second = (read_numbers(cleaned, stated or mark) for mark in MARKS)
-        unreadable = first.is_null() & second.is_null() & has_digit(cleaned)
-        at = text.cast(pl.Enum(distinct)).to_physical()
-        first, second = (way.set(unreadable, float("nan")).gather(at) for way in (first, second))
+        first, second = self._read_both_ways(raw if raw.dtype == pl.String else as_text(raw))
         kept = self._ways.add(cells, first, second)
         if len(kept) > 1:
             self._take_hints(cells, form)
         return kept
+
+    def _read_both_ways(self, text: pl.Series) -> tuple[pl.Series, pl.Series]:
+        stated = self._tables.request.options.decimal_mark
+        plain = text.cast(pl.Float64, strict=False)
+        if plain.null_count() == text.null_count() and stated != ",":
+            plain = plain.fill_nan(None)
+            if stated:
+                return plain, plain
+            grouped = pl.when(text.str.contains(r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"))
+            whole = ~text.str.contains(".", literal=True)
+            second = grouped.then(pl.lit(plain).mul(1000).round()).when(whole).then(plain)
+            return plain, pl.select(second).to_series()
+        # Quantities repeat, so each distinct text is parsed once.
+        distinct = text.unique().drop_nulls()
+        cleaned = as_text(distinct).str.replace(r"^'?[-−–]", "-")
+        if self._unit:
+            cleaned = cleaned.str.replace_all(self._unit, "")
+        first, second = (read_numbers(cleaned, stated or mark) for mark in MARKS)
+        unreadable = first.is_null() & second.is_null() & has_digit(cleaned)
+        at = text.cast(pl.Enum(distinct)).to_physical()
+        first, second = (way.set(unreadable, float("nan")).gather(at) for way in (first, second))
+        return first, second
 
     def settle(self, rows: pl.DataFrame) -> pl.DataFrame:
         ways = {}

@@ -96,10 +96,11 @@ class Times:
                 f"{len(ways.proofs[way]):,} of {len(self._tables.files):,} files"
             )
         chosen = {}
+        forms = self._tables.forms
+        proven_forms = [{forms[file] for file in proofs} for proofs in ways.proofs]
         for file, row in sorted(ways.doubts.items()):
             # A short file follows the others, if they agree and share its form.
-            forms = self._tables.forms
-            like = [way for way in seen if forms[file] in map(forms.get, ways.proofs[way])]
+            like = [way for way in seen if forms[file] in proven_forms[way]]
             proven = ways.proven(file) or like
             if len(proven) != 1:
                 problem = f"may be day first or month first: set {self._order_key} to dmy or mdy"
