@@ -17,9 +17,9 @@ _OFF_MAP_REACH_KM = 2.0  # beyond the nearest road, for a fix that is far from a
 
 
 class Candidates(NamedTuple):
-    """A row for each observation, nearest first. The first `count` columns are in use."""
+    """A row for each observation, nearest first. The first `used` columns hold candidates."""
 
-    count: np.ndarray
+    used: np.ndarray
     edge: np.ndarray
     offset_km: np.ndarray
     distance_km: np.ndarray
@@ -91,9 +91,9 @@ def _scan(
         _insert(found, row, edge, offset_km, distance_km)
         nearest_km = found.distance_km[row, 0]
         reach_km = max(REACH_SIGMAS * sigma_km, nearest_km + min(nearest_km, _OFF_MAP_REACH_KM))
-        while found.distance_km[row, found.count[row] - 1] > reach_km:
-            found.count[row] -= 1
-        if found.count[row] == MOST_CANDIDATES:
+        while found.distance_km[row, found.used[row] - 1] > reach_km:
+            found.used[row] -= 1
+        if found.used[row] == MOST_CANDIDATES:
             reach_km = found.distance_km[row, MOST_CANDIDATES - 1]
         reach = reach_km**2
     return reach
@@ -108,7 +108,7 @@ def _node_at(network: Network, edge: int, offset_km: float) -> int:
 
 @inner_kernel
 def _is_known_node(network: Network, found: Candidates, row: int, node: int) -> bool:
-    for slot in range(found.count[row] if node >= 0 else 0):
+    for slot in range(found.used[row] if node >= 0 else 0):
         if _node_at(network, int64(found.edge[row, slot]), found.offset_km[row, slot]) == node:
             return True
     return False
@@ -116,13 +116,13 @@ def _is_known_node(network: Network, found: Candidates, row: int, node: int) -> 
 
 @inner_kernel
 def _insert(found: Candidates, row: int, edge: int, offset_km: float, distance_km: float) -> None:
-    slot = found.count[row]
+    slot = found.used[row]
     while slot > 0 and found.distance_km[row, slot - 1] > distance_km:
         slot -= 1
     if slot == MOST_CANDIDATES:
         return
-    found.count[row] = min(found.count[row] + 1, MOST_CANDIDATES)
-    for moved in range(found.count[row] - 1, slot, -1):
+    found.used[row] = min(found.used[row] + 1, MOST_CANDIDATES)
+    for moved in range(found.used[row] - 1, slot, -1):
         found.edge[row, moved] = found.edge[row, moved - 1]
         found.offset_km[row, moved] = found.offset_km[row, moved - 1]
         found.distance_km[row, moved] = found.distance_km[row, moved - 1]

@@ -25,7 +25,7 @@ def match_hmm(roads: RoadMap, fleet: Fleet) -> tuple[Legs, np.ndarray]:
     chosen = np.arange(len(sigma_km)), most_likely(network, hierarchy, observations, candidates)
     spots = Spots(*(column[chosen] for column in candidates[1:]))
     route = connect(network, hierarchy, observations.first, spots.edge, spots.offset_km)
-    is_crowded = candidates.count == MOST_CANDIDATES
+    is_crowded = candidates.used == MOST_CANDIDATES
     if remove_detours(roads, observations, spots, route, is_crowded).any():
         route = connect(network, hierarchy, observations.first, spots.edge, spots.offset_km)
     legs, spot_km = route

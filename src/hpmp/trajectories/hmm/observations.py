@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.geometry import Position, chord_squared, position
 from hpmp.trajectories.fleet import Fleet
 from hpmp.trajectories.spikes import find_spikes
 
-STOP_US = 30_000_000
+STOP_US = 120_000_000  # long enough that even a crawling truck would have left
 STOP_SIGMAS = 3.5  # holds 99.8% of a parked truck's fixes
 MOVING_SIGMAS = 1.5  # closer fixes repeat each other's error, and show no direction
-_MOST_STRAYS = 3  # in a row, up to twice as far out, that a stop survives
+_MOST_STRAYS = 3  # in a row, up to twice as far out, that a run survives
 
 
 class Observations(NamedTuple):
@@ -53,9 +53,9 @@ def _group(
     for driver in range(len(first) - 1):
         start, limit = first[driver], first[driver + 1]
         while start < limit:
-            end, centre = _grow(xyz, sigma_km, start, limit, STOP_SIGMAS, int64(_MOST_STRAYS))
+            end, centre = _grow(xyz, sigma_km, start, limit, STOP_SIGMAS)
             if end > start + 1 and time_us[end - 1] - time_us[start] < STOP_US:
-                end, centre = _grow(xyz, sigma_km, start, limit, MOVING_SIGMAS, int64(0))
+                end, centre = _grow(xyz, sigma_km, start, limit, MOVING_SIGMAS)
             least = np.inf
             starts[count] = chosen[count] = start
             for row in range(start, end):
@@ -68,7 +68,7 @@ def _group(
 
 @inner_kernel
 def _grow(
-    xyz: np.ndarray, sigma_km: np.ndarray, start: int, limit: int, sigmas: float, strays: int
+    xyz: np.ndarray, sigma_km: np.ndarray, start: int, limit: int, sigmas: float
 ) -> tuple[int, Position]:
     """The end of the run of fixes that agree with their weighted mean, and that mean."""
     x, y, z = position(xyz, start)
@@ -84,6 +84,6 @@ def _grow(
             x, y = x + share * (xyz[row, 0] - x), y + share * (xyz[row, 1] - y)
             z += share * (xyz[row, 2] - z)
             variance, end = min(variance, own), row + 1
-        elif apart > 4 or row - end >= strays:
+        elif apart > 4 or row - end >= _MOST_STRAYS:
             break
     return end, (x, y, z)

@@ -1,7 +1,8 @@
 """The most likely sequence of candidates: the least sum of km driven and misfits.
 
 A transition costs its km, so one search from all of an observation's candidates, each starting
-at its cost so far, takes the place of a search for every pair.
+at its cost so far, takes the place of a search for every pair. Over a short gap, the km that make
+no headway from fix to fix cost extra; headway splits into a term for each end, so that still holds.
 """
 
 import math
@@ -10,17 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from hpmp.kernels import inner_kernel, int64, kernel
-from hpmp.roads.geometry import chord_squared, position
+from hpmp.roads.geometry import Position, chord_squared, position
 from hpmp.roads.hierarchy import Hierarchy
-from hpmp.roads.network import Network
+from hpmp.roads.network import Network, position_on
 from hpmp.roads.routing import Search, new_search
 from hpmp.roads.spreading import arrival, forget, seed, spread
 from hpmp.trajectories.hmm.candidates import MOST_CANDIDATES, REACH_SIGMAS, Candidates
-from hpmp.trajectories.hmm.noise import misfit_km
+from hpmp.trajectories.hmm.noise import MAP_SIGMA_KM, misfit_km
 from hpmp.trajectories.hmm.observations import Observations
 
 # A first search goes this many times the straight line, and a little more.
 _CIRCUITY, _SLACK_KM = 1.5, 2.0
+# Over a gap this long a detour costs double, and over shorter ones more: there is little room
+# for one, and without this a run of fixes that share one error would outvote a long loop.
+SHORT_GAP_KM = 0.3
 
 
 class _Trellis(NamedTuple):
@@ -33,8 +37,9 @@ def most_likely(
     network: Network, hierarchy: Hierarchy, observations: Observations, candidates: Candidates
 ) -> np.ndarray:
     """The column of each observation's chosen candidate."""
-    trellis = _Trellis(*np.zeros((2, MOST_CANDIDATES)), np.zeros(candidates.edge.shape, np.int8))
-    chosen = np.zeros(len(candidates.count), np.int64)
+    before, cost = np.zeros((2, MOST_CANDIDATES))
+    trellis = _Trellis(before, cost, np.zeros(candidates.edge.shape, np.int8))
+    chosen = np.zeros(len(candidates.used), np.int64)
     _decode(network, hierarchy, new_search(hierarchy), observations, candidates, trellis, chosen)
     return chosen
 
@@ -49,20 +54,13 @@ def _decode(
     trellis: _Trellis,
     chosen: np.ndarray,
 ) -> None:
-    xyz, sigma_km, cost = observations.xyz, observations.sigma_km, trellis.cost
+    sigma_km, cost = observations.sigma_km, trellis.cost
     for driver in range(len(observations.first) - 1):
         first, end, best = observations.first[driver], observations.first[driver + 1], 0
         for row in range(first, end):
-            count, least = candidates.count[row], np.inf
-            if row > first and count * candidates.count[row - 1] > 1:
-                straight_km = math.sqrt(chord_squared(position(xyz, row - 1), position(xyz, row)))
-                spare_km = _SLACK_KM + REACH_SIGMAS * (sigma_km[row - 1] + sigma_km[row])
-                limit_km = _CIRCUITY * straight_km + spare_km
-                for _ in range(2):
-                    least = _advance(network, hierarchy, search, candidates, row, limit_km, trellis)
-                    if least + spare_km / 2 <= limit_km:
-                        break
-                    limit_km = least + spare_km
+            count, least = candidates.used[row], np.inf
+            if row > first and count * candidates.used[row - 1] > 1:
+                least = _step(network, hierarchy, search, observations, candidates, row, trellis)
             if least == np.inf:  # a start, a step with no choice, or a gap that no road joins
                 for slot in range(count):
                     cost[slot], trellis.came_from[row, slot] = 0.0, best
@@ -77,6 +75,48 @@ def _decode(
 
 
 @inner_kernel
+def _step(
+    network: Network,
+    hierarchy: Hierarchy,
+    search: Search,
+    observations: Observations,
+    candidates: Candidates,
+    row: int,
+    trellis: _Trellis,
+) -> float:
+    """Add `km + extra * (km - headway)` to the costs; infinite if no candidate can be reached."""
+    a, b = position(observations.xyz, row - 1), position(observations.xyz, row)
+    straight_km = max(math.sqrt(chord_squared(a, b)), MAP_SIGMA_KM)
+    extra = SHORT_GAP_KM / straight_km
+    for slot in range(candidates.used[row - 1]):
+        headway_km = _headway(network, candidates, row - 1, slot, a, b) / straight_km
+        trellis.before[slot] = (trellis.before[slot] + extra * headway_km) / (1 + extra)
+    sigmas_km = observations.sigma_km[row - 1] + observations.sigma_km[row]
+    spare_km = _SLACK_KM + REACH_SIGMAS * sigmas_km
+    limit_km = _CIRCUITY * straight_km + spare_km
+    for _ in range(2):
+        least = _advance(network, hierarchy, search, candidates, row, limit_km, trellis)
+        if least + spare_km / 2 <= limit_km:
+            break
+        limit_km = least + spare_km
+    for slot in range(candidates.used[row]):
+        headway_km = _headway(network, candidates, row, slot, a, b) / straight_km
+        trellis.cost[slot] = (1 + extra) * trellis.cost[slot] - extra * headway_km
+    return least
+
+
+@inner_kernel
+def _headway(
+    network: Network, candidates: Candidates, row: int, slot: int, a: Position, b: Position
+) -> float:
+    """How far a candidate lies from `a` towards `b`, times the distance between the two."""
+    x, y, z = position_on(
+        network, int64(candidates.edge[row, slot]), candidates.offset_km[row, slot]
+    )
+    return (x - a[0]) * (b[0] - a[0]) + (y - a[1]) * (b[1] - a[1]) + (z - a[2]) * (b[2] - a[2])
+
+
+@inner_kernel
 def _advance(
     network: Network,
     hierarchy: Hierarchy,
@@ -88,7 +128,7 @@ def _advance(
 ) -> float:
     """Find the cheapest way to each candidate of this row; return the least of their costs."""
     size = seen = int64(0)
-    for origin in range(candidates.count[row - 1]):
+    for origin in range(candidates.used[row - 1]):
         edge, offset_km = (
             int64(candidates.edge[row - 1, origin]),
             candidates.offset_km[row - 1, origin],
@@ -98,10 +138,10 @@ def _advance(
             km += trellis.before[origin]
             size, seen = seed(search, int64(hierarchy.rank[node]), km, origin, size, seen)
     seen, least = spread(hierarchy, search, limit_km, size, seen), np.inf
-    for slot in range(candidates.count[row]):
+    for slot in range(candidates.used[row]):
         edge, offset_km = int64(candidates.edge[row, slot]), candidates.offset_km[row, slot]
         best, came_from = np.inf, 0
-        for origin in range(candidates.count[row - 1]):
+        for origin in range(candidates.used[row - 1]):
             if candidates.edge[row - 1, origin] == edge:
                 ahead_km = offset_km - candidates.offset_km[row - 1, origin]
                 km = trellis.before[origin] + abs(ahead_km)

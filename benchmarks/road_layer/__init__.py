@@ -1,0 +1,1 @@
+"""What the matching, routing and national network benchmarks share."""

@@ -1,0 +1,37 @@
+"""Folders, the federal highways, and tables."""
+
+import argparse
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from hpmp.roads.build import build_network
+from hpmp.roads.lines import read_line_layer
+from hpmp.roads.road_map import RoadMap, index_network
+
+MIN_ISLAND_KM = 5.0
+
+
+def new_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--work", type=Path, default=Path("results/benchmarks/roads"))
+    return parser
+
+
+def reference_data() -> Path:
+    folder = Path(os.environ.get("HPMP_REFERENCE_DATA", "../shared/data"))
+    if not folder.is_dir():
+        raise SystemExit(f"no reference data at {folder}: set HPMP_REFERENCE_DATA")
+    return folder
+
+
+def federal_highways() -> RoadMap:
+    lines, _ = read_line_layer(reference_data() / "brazil/federal_highways.geojson")
+    return index_network(build_network(lines, min_island_km=MIN_ISLAND_KM)[0])
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()
