@@ -130,14 +130,17 @@ def _save_body(response: "requests.Response", file: Path, shown: str) -> None:
 
     length = response.headers.get("Content-Length", "")
     total = int(length) if length.isdigit() and "Content-Encoding" not in response.headers else None
+    too_large = InputError(f"{shown}: over the limit of {MAX_FILE_BYTES / 1e9:g} GB: use a part")
+    if (total or 0) > MAX_FILE_BYTES:
+        raise too_large
     size = 0
     interval_s = 0.2 if sys.stderr.isatty() else 15
     bar = tqdm(desc=shown, total=total, unit="B", unit_scale=True, mininterval=interval_s)
     with bar, file.open("wb") as sink:
         for chunk in response.iter_content(1 << 18):
             size += len(chunk)
-            if max(size, total or 0) > MAX_FILE_BYTES:
-                raise InputError(f"{shown}: over the limit of {MAX_FILE_BYTES / 1e9:g} GB")
+            if size > MAX_FILE_BYTES:
+                raise too_large
             sink.write(chunk)
             bar.update(len(chunk))
     if size == 0 or size < (total or 0):

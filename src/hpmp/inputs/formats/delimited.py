@@ -18,6 +18,7 @@ from hpmp.inputs.formats.text import Text
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 SAMPLE_BYTES = 1 << 16
 FOOTER = r"(?i)\W*(total|fim|end|gerado|generated|fonte|source|\d+ (rows|linhas|registros))\b|#"
+SHORT_ROWS = "some rows have fewer cells than the header: their last cells are taken as blank"
 OVERFLOW_COLUMNS = 3  # read past the header's end, to notice rows whose cells have shifted
 
 
@@ -53,7 +54,7 @@ def open_delimited(path: Path, request: Request) -> Source:
             if not block.endswith(b"\n"):
                 _check_last_line(tail.decode(errors="ignore"), layout, positions)
                 notes.append("no line break ends the file: check that it was not cut short")
-            cells, rows = _read_block(block, layout, positions, row)
+            cells, rows = _read_block(block, layout, positions, row, notes)
             row += rows
             yield cells
         notes.insert(0, f"text separated by {SEPARATORS[layout.separator]}, {text.encoding}")
@@ -89,29 +90,46 @@ def _find_layout(sample: str, request: Request) -> _Layout:
 
 
 def _read_block(
-    block: bytes, layout: _Layout, positions: list[int], first_row: int
+    block: bytes, layout: _Layout, positions: list[int], first_row: int, notes: list[str]
 ) -> tuple[pl.DataFrame, int]:
     """The rows that are not empty, and how many there were in all."""
-    # A separator at the end of the header makes no column.
-    width = max(at + 1 for at, name in enumerate(layout.header) if name)
-    last = len(layout.header) + OVERFLOW_COLUMNS
-    overflow = list(range(len(layout.header), last))
+    width = len(layout.header)
+    last = width + OVERFLOW_COLUMNS
     names = [str(position) for position in positions]
-    cells = _split(block, layout.separator, last, positions + overflow, first_row)
+    cells = _split(block, layout.separator, last, [*positions, *range(width, last)], first_row)
     beyond = cells.drop(names)
+    shifted = short = pl.Series([False])
     if any(column.null_count() < cells.height for column in beyond):
         shifted = filled_rows(beyond)
-        if shifted.any():
-            raise InputError(
-                f"row {first_row + shifted.arg_true()[0]} has more cells than the header's "
-                f"{width}: put quotes around values that hold {layout.separator!r}, "
-                "or export with another separator"
-            )
+    if not shifted.any() and block.count(layout.separator.encode()) != (width - 1) * cells.height:
+        shifted, short = _find_ragged_rows(block, layout)
+    if shifted.any():
+        raise InputError(
+            f"row {first_row + shifted.arg_true()[0]} has more cells than the header's {width}: "
+            f"put quotes around values that hold {layout.separator!r}, or use another separator"
+        )
+    if short.any() and SHORT_ROWS not in notes:
+        notes.append(SHORT_ROWS)
     numbered = cells.select(names).with_row_index("row", first_row)
     if not filled_rows(cells.select(names[0])).all() and not filled_rows(cells).all():
         everything = _split(block, layout.separator, last, list(range(last)), first_row)
         numbered = numbered.filter(filled_rows(everything))
     return numbered, cells.height
+
+
+def _find_ragged_rows(block: bytes, layout: _Layout) -> tuple[pl.Series, pl.Series]:
+    """Rows too long, whose shift only pushed out blank cells, and rows too short."""
+    mark, width = f"[{layout.separator}]", len(layout.header)
+    text = pl.Series([block.decode()])
+    lines = text.str.replace_all(rf'(?m)(^|{mark}) *"([^"]|"")*"', "${1}x").str.split("\n")[0]
+    filled = lines.str.contains(f"[^\\s{layout.separator}]")
+    counts = lines.str.count_matches(layout.separator, literal=True) + 1
+    long = filled & (counts > width)
+    # Some exports end every line with a separator. Decimal commas also lengthen every line.
+    split_decimals = layout.separator == "," and b"." not in block and b'"' not in block
+    if counts.filter(filled & (counts >= width)).n_unique() == 1 and not split_decimals:
+        long &= False
+    return long, filled & (counts < width)
 
 
 def _split(
@@ -145,7 +163,8 @@ def _split_strictly(
     text: str, separator: str, positions: list[int], first_row: int
 ) -> pl.DataFrame:
     mark = re.escape(separator)
-    text = re.sub(rf'(?<=[^"{mark}\n ])" +(?={mark}|\n|$)', '"', text)
+    # csv allows spaces before a quoted cell, but not after it.
+    text = re.sub(rf'(?m)((?:^|{mark}) *"(?:[^"]++|"")*+") +(?={mark}|$)', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str | None]] = []
     try:

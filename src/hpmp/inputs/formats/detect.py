@@ -72,6 +72,8 @@ def _open_text(path: Path, request: Request, size: int) -> Source:
     source = open_delimited(path, request)
     if path.suffix.lower() in BINARY_SUFFIXES and not request.score(source.header):
         raise InputError(f"is not a {path.suffix.lower()} file, whatever its name: export it again")
+    if path.suffix.lower().endswith("json") and "{" in text and request.score(source.header) < 100:
+        raise InputError("has other text before the JSON: remove it")
     return source
 
 

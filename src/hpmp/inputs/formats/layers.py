@@ -39,6 +39,9 @@ def open_shapefile(path: Path, request: Request) -> Source:
         return _read_layer(path, request, "shapefile", encoding=encoding)
     except (DataSourceError, DataLayerError, EOFError, struct.error):
         raise InputError("part of the shapefile is cut short or damaged: copy it again") from None
+    except UnboundLocalError:  # pyogrio's way of failing on a .prj that is not UTF-8
+        cure = f"remove it and set {request.setting('crs')}"
+        raise InputError(f"the shapefile's .prj cannot be read: {cure}") from None
     except UnicodeError:
         raise InputError(f"its text cannot be read: set {request.setting('encoding')}") from None
 

@@ -1,5 +1,6 @@
 """Spreadsheets: xlsx, xls and ods."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from hpmp.errors import InputError
 from hpmp.inputs.formats.source import HEADER_SEARCH_ROWS, Request, Source, filled_rows
 
 FULL_SHEET_ROWS = 1_048_576
+
+logging.getLogger("fastexcel.types.dtype").setLevel(logging.ERROR)  # it warns of each empty column
 
 
 def open_workbook(path: Path, request: Request) -> Source:

@@ -10,6 +10,8 @@ def as_text(cells: pl.Series) -> pl.Series:
     if cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object):
         texts = [None if cell is None else _describe(cell) for cell in cells.to_list()]
         cells = pl.Series(cells.name, texts, pl.String)
+    elif cells.dtype == pl.Duration:
+        cells = cells.dt.to_string()
     text = cells.cast(pl.String).str.strip_chars(INVISIBLE)
     blank = text == ""
     return text.set(blank, None) if blank.any() else text

@@ -21,7 +21,8 @@ _DATE_AND_CLOCK = (
     r"(?<hour>[0-9]{1,2})[:h](?<minute>[0-9]{2})(?:[:m](?<second>[0-9]{2}))?(?<rest>.*))?$"
 )
 _COMPACT = r"^((?:19|20)[0-9]{6})[T _]?([0-9]{2})([0-9]{2})([0-9]{2})([^0-9].*)?$"
-_NUMBER = r"^(-1|[0-9]+([.,][0-9]+)?)$"
+# An exponent only with all the digits: 1.70E+12 is what a spreadsheet leaves of a time.
+_NUMBER = r"^(-1|[0-9]+([.,][0-9]+)?|[0-9][.,][0-9]{9,}[eE]\+?[0-9]+)$"
 _CALENDAR_NUMBER = r"^(19|20)[0-9]{6}([0-9]{6})?$"
 
 

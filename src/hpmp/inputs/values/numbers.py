@@ -55,8 +55,8 @@ class NumberColumn:
                 return plain, plain
             grouped = pl.when(text.str.contains(r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"))
             whole = ~text.str.contains(".", literal=True)
-            second = grouped.then(pl.lit(plain).mul(1000).round()).when(whole).then(plain)
-            return plain, pl.select(second).to_series()
+            other = grouped.then(pl.lit(plain).mul(1000).round()).when(whole).then(plain)
+            return plain, pl.select(other).to_series()
         # Quantities repeat, so each distinct text is parsed once.
         distinct = text.unique().drop_nulls()
         cleaned = as_text(distinct).str.replace(r"^'?[-−–]", "-")
