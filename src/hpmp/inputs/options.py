@@ -16,7 +16,7 @@ class TableOptions(Section):
 
     COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("station_id", "name", "lat", "lon", "cost", "weight")
 
-    columns: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+    columns: dict[str, str] = {}
     """Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one."""
 
     encoding: str | None = None
