@@ -51,12 +51,15 @@ def save_arrays(path: PathLike, bundle: Any) -> None:
             file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
 
 
-def load_arrays(path: PathLike, kind: type[Bundle]) -> Bundle:
-    """Map a stored tuple. Jobs on one node share its pages, and touch only those they need."""
+def load_arrays(path: PathLike, kind: type[Bundle], mapped: bool = True) -> Bundle:
+    """Map a stored tuple. Jobs on one node share its pages, and touch only those they need.
+
+    A map holds its file open, so a job that gathers thousands of files reads them instead.
+    """
     with Path(path).open("rb") as file:
         header, position = json.loads(file.readline()), file.tell()
     # Copy-on-write, because numba would compile every kernel again for read-only arrays.
-    content = np.asarray(np.memmap(path, mode="c"))
+    content = np.asarray(np.memmap(path, mode="c")) if mapped else np.fromfile(path, np.uint8)
     arrays = {}
     for name, (dtype, shape) in header.items():
         position += -position % _ALIGNMENT

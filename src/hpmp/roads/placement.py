@@ -1,5 +1,8 @@
 """Whether a table's positions belong with the roads at all."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 import numpy as np
 import polars as pl
 
@@ -12,10 +15,11 @@ NEAR_KM = 50.0
 _SAMPLE = 5000
 
 
-def check_near_roads(roads: RoadMap, table: pl.DataFrame, source: str, key: str) -> None:
+def check_near_roads(roads: RoadMap, table: pl.DataFrame, files: Sequence[Path], key: str) -> None:
     """Refuse positions that fit the roads better with lat and lon swapped, or not at all."""
     if table.is_empty():
         return
+    source = f"{files[0]} and {len(files) - 1} more" if len(files) > 1 else files[0]
     lat, lon = table["lat"].to_numpy(), table["lon"].to_numpy()
     step = max(len(table) // _SAMPLE, 1)
     near = _share_near(roads, lat[::step], lon[::step])

@@ -1,9 +1,14 @@
 """What every siting model returns."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
+
+from hpmp.sphere import great_circle_km, to_xyz
+
+SAME_SITE_KM = 0.1
 
 PLAN_SCHEMA = pl.Schema(
     {
@@ -29,3 +34,18 @@ def plan_of(sites: pl.DataFrame, is_built: pl.Series | pl.Expr, summary: dict[st
     """The chosen sites, and the existing ones whether chosen or not."""
     built = sites.filter(pl.col("existing") | is_built)
     return Plan(built.select(PLAN_SCHEMA.names()).sort("station_id"), summary)
+
+
+def total_cost(stations: pl.DataFrame) -> float:
+    """The paper's C."""
+    return round(math.fsum(stations["cost"]), 9)
+
+
+def with_distinct_ids(stations: pl.DataFrame, others: pl.DataFrame, prefix: str) -> pl.DataFrame:
+    """An id in both tables is one site if the places agree; two files may both count from 1."""
+    both = stations.join(others, on="station_id", suffix="_other")
+    here, there = to_xyz(both["lat"], both["lon"]), to_xyz(both["lat_other"], both["lon_other"])
+    clashes = both["station_id"].filter(great_circle_km(here, there) > SAME_SITE_KM).implode()
+    station_id = pl.col("station_id")
+    renamed = pl.when(station_id.is_in(clashes)).then(prefix + station_id)
+    return stations.with_columns(station_id=renamed.otherwise(station_id))

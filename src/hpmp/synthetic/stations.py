@@ -11,6 +11,11 @@ FEWEST_STATIONS = 200
 ROADSIDE_KM, IN_TOWN_KM, IN_TOWN_SHARE = 0.15, 4.0, 0.15
 
 
+def without_remote_stations(stations: pl.DataFrame) -> pl.DataFrame:
+    """Leave the demo's roads through the Amazon forest bare, so that it has gaps to show."""
+    return stations.filter(~(pl.col("lat").is_between(-7.8, -3.6) & (pl.col("lon") < -59)))
+
+
 def generate_stations(
     network: Network, seed: int, count: int | None = None, in_town_share: float = IN_TOWN_SHARE
 ) -> pl.DataFrame:

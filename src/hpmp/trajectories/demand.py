@@ -1,20 +1,11 @@
 """Demand points: where each driver's battery would run empty (the paper's PD)."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from hpmp.roads.network import Network
 from hpmp.sphere import to_lat_lon
 from hpmp.trajectories.points import locate
-from hpmp.trajectories.routes import Legs, Refills, driver_of_rows, route_km
-
-
-class Demand(NamedTuple):
-    driver: np.ndarray
-    km: np.ndarray
-    lat: np.ndarray
-    lon: np.ndarray
+from hpmp.trajectories.routes import Demand, Legs, Refills, driver_of_rows, route_km
 
 
 def find_demand(network: Network, legs: Legs, refills: Refills, range_km: float) -> Demand:

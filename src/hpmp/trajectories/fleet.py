@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+HOUR_US = 3_600_000_000
+DAY_US = 24 * HOUR_US
+
 
 class Fleet(NamedTuple):
     """Drivers are numbered in the order of their ids; each one's records are in time order."""

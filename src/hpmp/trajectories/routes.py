@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hpmp.trajectories.fleet import DAY_US
+
 BRIDGE = -1
 
 
@@ -49,6 +51,21 @@ class Refills(NamedTuple):
 
     first: np.ndarray
     km: np.ndarray
+
+
+class Demand(NamedTuple):
+    """Points on the routes at which a charge is due."""
+
+    driver: np.ndarray
+    km: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+
+
+def days_of_data(fixes: Fixes) -> float:
+    """From the first record to the last. A span under a day counts as one day."""
+    span_us = fixes.time_us[fixes.first[1:] - 1].max() - fixes.time_us[fixes.first[:-1]].min()
+    return max(float(span_us) / DAY_US, 1.0)
 
 
 def route_km(legs: Legs) -> np.ndarray:

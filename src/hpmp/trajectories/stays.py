@@ -4,11 +4,10 @@ import numpy as np
 
 from hpmp.kernels import kernel
 from hpmp.roads.geometry import distance_km, position
-from hpmp.trajectories.fleet import Fleet
+from hpmp.trajectories.fleet import HOUR_US, Fleet
 from hpmp.trajectories.routes import Stays
 
 STAY_RADIUS_KM = 0.5
-HOUR_US = 3_600_000_000
 
 
 def find_stays(fleet: Fleet, record_km: np.ndarray) -> Stays:

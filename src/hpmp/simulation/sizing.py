@@ -1,0 +1,67 @@
+"""How many plugs, and how much power, each station needs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hpmp.simulation.metrics import Run, stacked
+from hpmp.simulation.outcome import Charges
+from hpmp.trajectories.fleet import HOUR_US
+from hpmp.trajectories.routes import Routes, days_of_data
+
+
+class Sizing(NamedTuple):
+    consumption_kwh_per_km: float
+    charger_kw: float
+    fleet_scale: float
+    mean_wait_minutes: float
+
+
+def erlang_c(plugs: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """The chance that an arrival must wait in an M/M/c queue with this load in erlangs."""
+    blocked = np.ones(len(load))
+    for plug in range(1, plugs.max(initial=0) + 1):  # Erlang B's recurrence never overflows
+        blocked = np.where(plug <= plugs, load * blocked / (plug + load * blocked), blocked)
+    return np.where(
+        load < plugs, plugs * blocked / np.maximum(plugs - load * (1 - blocked), 1e-12), 1
+    )
+
+
+def plugs_needed(
+    arrivals_per_hour: np.ndarray, charge_hours: np.ndarray, mean_wait_hours: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The fewest plugs, at least one, that keep the mean wait within the target; and that wait."""
+    load = arrivals_per_hour * charge_hours
+    plugs, wait_hours = np.floor(load).astype(np.int64), np.zeros(len(load))
+    short = np.arange(len(load))
+    while len(short):
+        plugs[short] += 1
+        waiting = erlang_c(plugs[short], load[short])
+        wait_hours[short] = waiting * charge_hours[short] / (plugs[short] - load[short])
+        short = short[wait_hours[short] > mean_wait_hours]
+    return plugs, wait_hours
+
+
+def sizing_table(runs: Sequence[Run], routes: Routes, sizing: Sizing) -> pl.DataFrame:
+    days = days_of_data(routes.fixes)
+    return stacked(runs, lambda run: _size(run.plan, run.trial.seen.charges, days, sizing))
+
+
+def _size(plan: pl.DataFrame, charges: Charges, days: float, sizing: Sizing) -> pl.DataFrame:
+    """Each station sized for the busiest hour of its average day."""
+    stations, daily = len(plan), sizing.fleet_scale / days
+    slot = charges.station.astype(np.int64) * 24 + charges.time_us // HOUR_US % 24
+    by_hour = np.bincount(slot, minlength=stations * 24).reshape(stations, 24)
+    kwh = np.bincount(charges.station, charges.bought_km, stations) * sizing.consumption_kwh_per_km
+    charge_hours = kwh / np.maximum(by_hour.sum(axis=1), 1) / sizing.charger_kw
+    peak = by_hour.max(axis=1) * daily
+    plugs, wait_hours = plugs_needed(peak, charge_hours, sizing.mean_wait_minutes / 60)
+    return plan.select("station_id").with_columns(
+        kwh_per_day=(kwh * daily).round(3),
+        peak_hour_arrivals=peak.round(6),
+        plugs=plugs,
+        mean_wait_minutes=(wait_hours * 60).round(3),
+        grid_kw=plugs * float(sizing.charger_kw),
+    )

@@ -1,0 +1,57 @@
+"""The Hexagonal P-Median: in each cell, the p sites nearest in total to its demand."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hpmp.siting.cells import Cell, Solution
+from hpmp.siting.solver import solve
+from hpmp.sphere import great_circle_km
+
+
+def solve_cell(cell: Cell, p: int) -> Solution:
+    """Existing chargers count toward `p`, which is capped at the cell's sites."""
+    sites, built = len(cell.site_xyz), np.flatnonzero(cell.existing)
+    if not sites:
+        return Solution("no_candidate", [], 0.0, len(cell.demand_xyz))
+    p = max(min(p, sites), len(built))
+    if p == 1 and not len(built):  # a site at a time, so a huge cell needs no matrix
+        totals = _total_distances_km(cell)
+        return Solution("optimal", [int(totals.argmin())], round(float(totals.min()), 6))
+    distance_km = great_circle_km(cell.demand_xyz[:, None], cell.site_xyz)
+    if p in (sites, len(built)):
+        chosen, status = np.arange(sites) if p == sites else built, "optimal"
+    else:
+        chosen, status = p_median(distance_km, p, cell.existing)
+    total_km = float(distance_km[:, chosen].min(axis=1).sum())
+    return Solution(status, chosen.tolist(), round(total_km, 6))
+
+
+def _total_distances_km(cell: Cell) -> np.ndarray:
+    blocks = np.array_split(cell.site_xyz, 1 + len(cell.site_xyz) * len(cell.demand_xyz) // 10**6)
+    totals = [great_circle_km(block[:, None], cell.demand_xyz).sum(axis=1) for block in blocks]
+    return np.concatenate(totals)
+
+
+def p_median(
+    distance: np.ndarray, p: int, existing: np.ndarray, solver: Any = None
+) -> tuple[np.ndarray, str]:
+    """The paper's equations 1 to 6, with `distance` as d, a row per demand point.
+
+    minimise    Σ d_ij X_ij
+    subject to  Σ_j X_ij = 1,  Σ_j Y_j = p,  X_ij ≤ Y_j,  X and Y binary,  Y_j = 1 if existing
+    """
+    from spopt.locate import PMedian
+
+    model = PMedian.from_cost_matrix(distance, np.ones(len(distance)), p)
+    for site in np.flatnonzero(existing):
+        model.fac_vars[site].lowBound = 1
+    chosen, status = solve(model, solver)
+    total, claimed = distance[:, chosen].min(axis=1).sum(), model.problem.objective.value()
+    agrees = status != "optimal" or math.isclose(total, claimed, rel_tol=1e-5, abs_tol=1e-5)
+    if len(chosen) != p or existing[chosen].sum() != existing.sum() or not agrees:
+        raise RuntimeError(
+            f"the solver's p-median fails its check: {total=}, {claimed=}, {chosen=}"
+        )
+    return chosen, status

@@ -1,0 +1,10 @@
+"""Real Brazilian cities: the demo's trip ends, and landmarks on the map."""
+
+from pathlib import Path
+
+import polars as pl
+
+
+def cities() -> pl.DataFrame:
+    """`name`, `lat`, `lon`, and a `weight` of roughly the population in millions."""
+    return pl.read_csv(Path(__file__).with_name("cities.csv").read_bytes())

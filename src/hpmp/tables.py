@@ -1,0 +1,81 @@
+"""Result tables as files that are safe to open in a spreadsheet or a GIS."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from hpmp.storage import PathLike, atomic
+
+# What a spreadsheet would run as a formula. A plain negative number is harmless.
+_FORMULA, _NUMBER = r"^[=+\-@\t\r]", r"^-\d+(\.\d+)?$"
+_TEXT_COLUMNS = {"model", "baseline", "station_id", "driver_id", "name", "cell", "status"}
+_BOOLEAN_COLUMNS = {"candidate", "covered", "best_covered", "existing", "new_site", "synthetic"}
+
+
+def write_csv(path: PathLike, table: pl.DataFrame) -> None:
+    """Text that starts like a formula gets an apostrophe, which keeps it text."""
+    texts = [pl.col(name) for name, kind in table.schema.items() if kind == pl.String]
+    escaped = (
+        pl.when(text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER))
+        .then("'" + text)
+        .otherwise(text)
+        .alias(text.meta.output_name())
+        for text in texts
+    )
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        table.with_columns(escaped).write_csv(file, datetime_format="%Y-%m-%dT%H:%M:%S%.fZ")
+
+
+def read_csv(path: PathLike) -> pl.DataFrame:
+    """A table that `write_csv` wrote, with its text as it was."""
+    table = pl.read_csv(Path(path).read_bytes(), infer_schema=False)
+    texts = [name for name in table.columns if name in _TEXT_COLUMNS]
+    table = table.with_columns(_typed(table[name]) for name in table.columns if name not in texts)
+    return table.with_columns(pl.col(texts).str.replace(f"^'({_FORMULA[1:]})", "${1}"))
+
+
+def _typed(column: pl.Series) -> pl.Series:
+    if column.name in _BOOLEAN_COLUMNS:
+        return column == "true"
+    whole = column.cast(pl.Int64, strict=False)
+    is_whole = len(column) and not whole.has_nulls()
+    return whole if is_whole else column.cast(pl.Float64)
+
+
+def stream_parquet(path: PathLike, tables: Iterator[pl.DataFrame]) -> None:
+    """One file from more tables than memory holds."""
+    from polars.io.plugins import register_io_source
+
+    first = next(tables)
+    source = register_io_source(lambda *_: chain([first], tables), schema=first.schema)
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        source.sink_parquet(file)
+
+
+def write_parquet(path: PathLike, table: pl.DataFrame) -> None:
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        table.write_parquet(file)
+
+
+def read_parquet(path: PathLike) -> pl.DataFrame:
+    with Path(path).open("rb") as file:  # given a path, polars would read it as a glob
+        return pl.read_parquet(file)
+
+
+def write_features(path: PathLike, features: Iterable[dict[str, Any]], synthetic: bool) -> None:
+    """A GeoJSON collection, one feature a line."""
+    lines = ",\n".join(json.dumps(each, ensure_ascii=False, allow_nan=False) for each in features)
+    note = '"description": "Based on synthetic data", ' if synthetic else ""
+    with atomic(path) as scratch:
+        text = f'{{"type": "FeatureCollection", {note}"features": [\n{lines}\n]}}\n'
+        scratch.write_text(text, "utf-8")
+
+
+def point_features(table: pl.DataFrame) -> Iterable[dict[str, Any]]:
+    for row in table.iter_rows(named=True):
+        geometry = {"type": "Point", "coordinates": [row["lon"], row["lat"]]}
+        yield {"type": "Feature", "properties": row, "geometry": geometry}
