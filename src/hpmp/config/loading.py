@@ -1,0 +1,109 @@
+"""From YAML to a checked study, or to one line that says what is wrong."""
+
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from hpmp.config.study import Study
+from hpmp.errors import InputError
+
+
+def validate(config: Mapping[str, Any], source: str = "config") -> Study:
+    try:
+        return Study.model_validate(_without_empty_sections(config, Study))
+    except ValidationError as error:
+        problems = [_describe(problem) for problem in error.errors()]
+        raise InputError(f"{source}: {'; '.join(problems)}") from None
+
+
+def load_study(files: Sequence[Path]) -> Study:
+    """Later files override earlier ones key by key, as in Snakemake."""
+    config: dict[str, Any] = {}
+    for file in files:
+        _merge(config, read_config(file))
+    return validate(config, str(files[-1]) if files else "config")
+
+
+def read_config(file: Path) -> dict[str, Any]:
+    try:
+        content = yaml.safe_load(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. Name a config file that exists") from None
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f", line {mark.line + 1}" if mark else ""
+        cause = getattr(error, "problem", "it is not text")
+        raise InputError(f"{file}{place}: not valid YAML ({cause}). Mend that line") from None
+    if not isinstance(content, dict | None):
+        raise InputError(f"{file}: holds no keys. Write lines such as `name: my-study`")
+    return content or {}
+
+
+def flatten(config: Mapping[str, Any], section: type[BaseModel] = Study) -> dict[str, Any]:
+    """A whole config by dotted key."""
+    flat: dict[str, Any] = {}
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            inner = flatten(config[name], type(field.default))
+            flat |= {f"{name}.{key}": value for key, value in inner.items()}
+        else:
+            flat[name] = config[name]
+    return flat
+
+
+def _merge(config: dict[str, Any], update: Mapping[str, Any]) -> None:
+    for key, value in update.items():
+        if isinstance(value, dict) and isinstance(config.get(key), dict):
+            _merge(config[key], value)
+        else:
+            config[key] = value
+
+
+def _without_empty_sections(config: Any, section: type[BaseModel]) -> Any:
+    """A heading whose keys are all commented out reads as null, and means the defaults."""
+    if not isinstance(config, Mapping):
+        return config
+    kept = {}
+    for key, value in config.items():
+        default = section.model_fields[key].default if key in section.model_fields else None
+        if isinstance(default, BaseModel):
+            value = _without_empty_sections(value, type(default))
+        if value is not None or not isinstance(default, BaseModel | dict):
+            kept[key] = value
+    return kept
+
+
+def _describe(problem: Mapping[str, Any]) -> str:
+    key = ".".join(
+        str(part) for part in problem["loc"] if isinstance(part, str) and part != "[key]"
+    )
+    if problem["type"] == "extra_forbidden":
+        return f"unknown key {key}. Did you mean {_nearest_key(key)}?"
+    if problem["type"] == "model_type":
+        example = next(known for known in _keys(Study) if known.startswith(f"{key}."))
+        return f"{key} is {problem['input']!r}, but it is a group of keys such as {example}"
+    message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return f"{key} is {problem['input']!r}: {message}" if key else message
+
+
+def _keys(section: type[BaseModel]) -> Iterator[str]:
+    for name, field in section.model_fields.items():
+        yield name
+        if isinstance(field.default, BaseModel):
+            yield from (f"{name}.{key}" for key in _keys(type(field.default)))
+
+
+def _nearest_key(key: str) -> str:
+    """A like name in the same section is best; the right name in another section comes next."""
+    parent, _, name = key.lower().rpartition(".")
+
+    def likeness(known: str) -> float:
+        known_parent, _, known_name = known.rpartition(".")
+        ratio = difflib.SequenceMatcher(None, name, known_name).ratio()
+        return ratio + 0.3 * (known_parent == parent)
+
+    return max(_keys(Study), key=likeness)

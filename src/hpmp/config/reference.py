@@ -1,0 +1,95 @@
+"""Writes `config.yaml`, the JSON schema and the reference page from the study's model.
+
+Run as `python -m hpmp.config.reference FOLDER`.
+"""
+
+import json
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel
+
+from hpmp.config.study import Study
+
+_YAML_HEAD = """\
+# Every key, with its default. A study's file holds only the keys that differ:
+#   snakemake --cores 2 --configfile study.yaml
+# `make config` writes this file from src/hpmp/config/study.py.
+"""
+
+_PAGE_HEAD = """\
+# Configuration
+
+A study is a YAML file that holds only the keys that differ from the defaults below:
+
+```yaml
+name: long-range
+vehicle: {range_km: 500}
+```
+
+Run it with `snakemake --cores 2 --configfile study.yaml`. An unknown key or a bad value stops the
+run before any job starts. [paper.yaml](paper.yaml) holds the paper's settings, and
+[brazil.yaml](brazil.yaml) a national study from public downloads. [schema.json](schema.json) gives
+editors completion. The accepted input files are described in [docs/inputs.md](../docs/inputs.md).
+"""
+
+
+def generated_files() -> dict[str, str]:
+    schema = json.dumps(Study.model_json_schema(), indent=1, ensure_ascii=False)
+    return {
+        "config.yaml": _YAML_HEAD + "\n".join(_yaml_lines(Study(), 0)) + "\n",
+        "schema.json": schema + "\n",
+        "README.md": _PAGE_HEAD + "\n".join(_page_lines(Study(), "")) + "\n",
+    }
+
+
+def _inline(value: Any) -> str:
+    text = yaml.safe_dump([value], default_flow_style=True, width=1000).strip()[1:-1]
+    return (
+        text.removesuffix(".0")
+        if isinstance(value, float)
+        else text.replace(".0,", ",").replace(".0]", "]")
+    )
+
+
+def _yaml_lines(section: BaseModel, depth: int) -> Iterator[str]:
+    indent = "  " * depth
+    for name, value in section:
+        is_section = isinstance(value, BaseModel)
+        about = value.__doc__ if is_section else type(section).model_fields[name].description
+        if not depth:
+            yield ""
+        yield from (f"{indent}# {line}" for line in textwrap.wrap(about or "", 96 - len(indent)))
+        if is_section:
+            yield f"{indent}{name}:"
+            yield from _yaml_lines(value, depth + 1)
+        else:
+            yield f"{indent}{name}: {_inline(value)}"
+
+
+def _page_lines(section: BaseModel, prefix: str) -> Iterator[str]:
+    keys = [(name, value) for name, value in section if not isinstance(value, BaseModel)]
+    if keys:
+        yield from ("", "| Key | Default | Meaning |", "|---|---|---|")
+    for name, value in keys:
+        about = " ".join((type(section).model_fields[name].description or "").split())
+        yield f"| `{prefix}{name}` | `{_inline(value)}` | {about} |"
+    described: dict[type, str] = {}
+    for name, value in section:
+        if isinstance(value, BaseModel):
+            yield from ("", f"{'#' * (2 + prefix.count('.'))} {prefix}{name}", "")
+            if type(value) in described:
+                yield f"The same keys as `{described[type(value)]}`."
+            else:
+                described[type(value)] = prefix + name
+                yield value.__doc__ or ""
+                yield from _page_lines(value, f"{prefix}{name}.")
+
+
+if __name__ == "__main__":
+    for file_name, content in generated_files().items():
+        Path(sys.argv[1], file_name).write_text(content, "utf-8")
