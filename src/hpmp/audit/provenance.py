@@ -1,0 +1,42 @@
+"""Which code, on which packages, made a study."""
+
+import json
+import platform
+import subprocess
+from contextlib import suppress
+from importlib import metadata
+from typing import Any
+
+from hpmp import __version__
+from hpmp.pipeline.code_digest import distributions
+from hpmp.sources import PACKAGE, digest_files
+
+
+def software() -> dict[str, Any]:
+    sources = sorted(
+        path for path in PACKAGE.rglob("*.py") if "bundled" not in path.relative_to(PACKAGE).parts
+    )
+    packages = distributions(sources) | {"snakemake": metadata.version("snakemake")}
+    return {
+        "code": {"version": __version__, **_commit(), "source_sha256": digest_files(sources)},
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "packages": dict(sorted(packages.items())),
+        "solver": {"name": "HiGHS", "version": packages["highspy"]},
+    }
+
+
+def _commit() -> dict[str, Any]:
+    """From the checkout, or from what pip noted when it installed from git; else unknown."""
+    checkout = PACKAGE.parent.parent
+    if (checkout / ".git").exists() and (checkout / "Snakefile").exists():
+        with suppress(OSError, subprocess.CalledProcessError):
+            git = ["git", "--no-optional-locks", "-C", str(checkout)]
+            commit = subprocess.check_output([*git, "rev-parse", "HEAD"], text=True)
+            code = ["Snakefile", "src", "workflow", "envs", "config/config.yaml"]
+            changes = subprocess.check_output([*git, "status", "--porcelain", "--", *code])
+            return {"commit": commit.strip(), "dirty": bool(changes)}
+    with suppress(metadata.PackageNotFoundError, KeyError):
+        origin = json.loads(metadata.distribution("hpmp").read_text("direct_url.json") or "{}")
+        return {"commit": origin["vcs_info"]["commit_id"], "dirty": False}
+    return {"commit": None, "dirty": None}
