@@ -1,0 +1,107 @@
+"""The paper's figures 2 and 3, and coverage against stations built."""
+
+from collections.abc import Iterator
+from itertools import cycle
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
+
+from hpmp.report.naming import CEILING, amount, colours, label, percent
+from hpmp.report.results import headline_detour_km
+from hpmp.report.style import INK, new_chart
+
+
+def coverage_chart(metrics: pl.DataFrame) -> Figure:
+    figure, axes = new_chart()
+    for model, colour, x, width in _groups(figure, axes, metrics, with_ceiling=True):
+        coverage = metrics.filter(pl.col("model") == model)["coverage"]
+        bars = axes.bar(x, coverage, width * 0.9, color=colour)
+        axes.bar_label(bars, list(map(percent, coverage)), rotation=90, padding=3, fontsize=8)
+    _share_axis(axes, "Drivers who finish", top=1.19)
+    return figure
+
+
+def usage_chart(metrics: pl.DataFrame, usage: pl.DataFrame) -> Figure:
+    """Without the ceiling, most of whose stations stand idle."""
+    figure, axes = new_chart()
+    detours_km = metrics["detour_km"].unique(maintain_order=True)
+    for model, colour, x, width in _groups(figure, axes, metrics, with_ceiling=False):
+        own = usage.filter(pl.col("model") == model)
+        if own.is_empty():
+            continue
+        axes.boxplot(
+            [own.filter(pl.col("detour_km") == km)["charges_per_day"] for km in detours_km],
+            positions=x,
+            widths=width * 0.8,
+            whis=(5, 95),
+            showfliers=False,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": colour, "edgecolor": INK, "linewidth": 0.6},
+            medianprops={"color": INK},
+            whiskerprops={"color": INK, "linewidth": 0.8},
+            capprops={"color": INK, "linewidth": 0.8},
+        )
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel("Charges a day at a station")
+    return figure
+
+
+def stations_chart(
+    metrics: pl.DataFrame, rollout: pl.DataFrame | None, planned_km: float
+) -> Figure:
+    """The build order as a curve, and every other plan as a point."""
+    figure, axes = new_chart()
+    detour_km = headline_detour_km(metrics, planned_km)
+    rows = metrics.filter(pl.col("detour_km") == detour_km).with_columns(
+        new=pl.col("stations") - pl.col("existing_stations")
+    )
+    palette = colours(rows["model"].to_list())
+    if rollout is not None and len(rollout):
+        name = "Build order" + (f" ({amount(planned_km)} km)" if planned_km != detour_km else "")
+        colour = palette["route_cover"]
+        axes.step(rollout["rank"], rollout["best_coverage"], where="post", color=colour, label=name)
+    for row, marker in zip(rows.to_dicts(), cycle("os^DPvX"), strict=False):
+        model, point = row["model"], (max(row["new"], 1), row["best_coverage"])
+        if model == CEILING:
+            axes.axhline(point[1], color=palette[model], linewidth=0.8, linestyle="--", zorder=1)
+        name = f"{label(model)} ({row['new']:,})"
+        axes.scatter(
+            *point, 60, palette[model], marker=marker, label=name, edgecolors="white", zorder=3
+        )
+    axes.set_xscale("log")
+    axes.set_xlim(0.9, 2 * max(*rows["new"], 5))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_xlabel(f"Stations built (detours up to {amount(detour_km)} km)")
+    _share_axis(axes, "Drivers who can finish", top=1.05, bottom=-0.04)
+    figure.legend(loc="outside upper center", ncols=3, fontsize=8.5, handletextpad=0.4)
+    return figure
+
+
+def _groups(
+    figure: Figure, axes: Axes, metrics: pl.DataFrame, with_ceiling: bool
+) -> Iterator[tuple[str, str, np.ndarray, float]]:
+    """Lay out a group for each detour; yield each model, its colour, positions and width."""
+    palette = colours(metrics["model"].to_list())
+    if not with_ceiling and len(palette) > 1:
+        del palette[CEILING]
+    detours_km = metrics["detour_km"].unique(maintain_order=True)
+    centres, width = np.arange(len(detours_km)), 0.84 / len(palette)
+    axes.set_xticks(centres, [f"{amount(km)} km" for km in detours_km])
+    axes.set_xlim(-0.55, len(centres) - 0.45)
+    axes.set_xlabel("Longest detour")
+    patches = [Patch(color=colour) for colour in palette.values()]
+    names = list(map(label, palette))
+    figure.legend(patches, names, loc="outside upper center", ncols=4 if len(names) == 4 else 3)
+    for index, (model, colour) in enumerate(palette.items()):
+        yield model, colour, centres + (index - (len(palette) - 1) / 2) * width, width
+
+
+def _share_axis(axes: Axes, name: str, top: float, bottom: float = 0) -> None:
+    axes.set(ylabel=name, yticks=np.linspace(0, 1, 6), ylim=(bottom, top))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
