@@ -1,0 +1,109 @@
+"""Where each input of a study comes from: the user's files, a download, or a generator."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hpmp.audit.digests import file_digest
+from hpmp.config.study import Study
+from hpmp.errors import InputError
+from hpmp.inputs.download import download_name, public_url
+from hpmp.inputs.files import companion_files, is_url, resolve_files
+
+GENERATED = {
+    "inputs.roads": "synthetic/roads.osm.pbf",
+    "inputs.stations": "synthetic/stations.csv",
+    "inputs.records": "synthetic/records.csv",
+}
+
+
+class StudyInputs:
+    """Inputs go by their dotted config keys, such as `inputs.roads`."""
+
+    def __init__(self, study: Study) -> None:
+        self.folder = Path("results", study.name)
+        self.specs = input_specs(study)
+        self.urls = {key: spec for key, spec in self.specs.items() if is_url(spec)}
+        self.own = {
+            key: resolve_files(spec, key) for key, spec in self.specs.items() if not is_url(spec)
+        }
+        if len(self.own.get("inputs.roads", [])) > 1:
+            raise InputError("inputs.roads: matches several files. Name one, or merge them first")
+
+    def files(self, key: str) -> list[Path]:
+        """What the reader is given; nothing for an optional input that is not set."""
+        if key in self.own:
+            return self.own[key]
+        if key in self.urls:
+            return [self.folder / "downloads" / key / download_name(self.urls[key])]
+        return [self.folder / GENERATED[key]] if key in GENERATED else []
+
+    def made_files(self) -> list[Path]:
+        """Those that the run downloads or generates."""
+        return [self.files(key)[0] for key in GENERATED | self.specs if key not in self.own]
+
+    def fingerprint(self, key: str) -> str:
+        """Changes with the content of the user's files, which their dates need not show."""
+        digests = self._own_digests(key)
+        return hashlib.sha256(json.dumps(list(digests.items())).encode()).hexdigest()[:16]
+
+    def describe(self) -> list[dict[str, Any]]:
+        """For the manifest. Files that the run makes have no digest yet."""
+        entries: list[dict[str, Any]] = []
+        for key in GENERATED | self.specs:
+            if key in self.own:
+                entries += [
+                    {"key": key, "origin": "file", "path": path, "sha256": digest}
+                    for path, digest in self._own_digests(key).items()
+                ]
+                continue
+            origin = {"origin": "synthetic"}
+            if key in self.urls:
+                origin = {"origin": "download", "url": public_url(self.urls[key])}
+            path = self.files(key)[0].relative_to(self.folder).as_posix()
+            entries.append({"key": key, **origin, "path": path, "sha256": None})
+        return entries
+
+    def _own_digests(self, key: str) -> dict[str, str]:
+        """Hashed once: every start of Snakemake asks, and a cluster job is such a start."""
+        if key not in self.own:
+            return {}
+        store = Path(".snakemake", "hpmp", f"{self.folder.name}.{key}.json")
+        known = {}
+        with suppress(OSError, ValueError):
+            known = json.loads(store.read_text())
+        current: dict[str, Any] = {}
+        for path in (part for file in self.own[key] for part in (file, *companion_files(file))):
+            status = path.stat()
+            stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+            is_known = known.get(str(path), [None])[0] == stamp
+            current[str(path)] = known[str(path)] if is_known else [stamp, file_digest(path)]
+        if current != known:
+            store.parent.mkdir(parents=True, exist_ok=True)
+            scratch = store.with_suffix(f".{os.getpid()}")
+            scratch.write_text(json.dumps(current))
+            scratch.replace(store)
+        return {path: digest for path, (_, digest) in current.items()}
+
+
+def input_specs(study: Study) -> dict[str, str]:
+    """The inputs that the study sets and uses."""
+    specs = {f"inputs.{key}": spec for key, spec in study.inputs if isinstance(spec, str)}
+    specs |= {f"inputs.plans.{name}": spec for name, spec in study.inputs.plans.items()}
+    if study.synthetic.places is not None and study.inputs.records is None:
+        specs["synthetic.places"] = study.synthetic.places
+    return specs
+
+
+def public_config(study: Study) -> dict[str, Any]:
+    """The resolved config without the passwords and tokens that a URL may hold."""
+
+    def public(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: public(inner) for key, inner in value.items()}
+        return public_url(value) if isinstance(value, str) and is_url(value) else value
+
+    return public(study.model_dump(mode="json"))

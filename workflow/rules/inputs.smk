@@ -1,0 +1,80 @@
+rule network:
+    """Build the road graph with its spatial index and routing hierarchy."""
+    input:
+        files=lambda wildcards: files_of("inputs.roads"),
+    output:
+        roads=WORK / "roads.arrays",
+        tally=WORK / "tallies/network.json",
+    log:
+        LOGS / "network.log",
+    benchmark:
+        BENCHMARKS / "network.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("network")
+    resources:
+        **resources_for("network"),
+    params:
+        code=code("network"),
+        content=content_of("inputs.roads"),
+        roads=study.roads.model_dump(),
+    script:
+        "../scripts/network.py"
+
+
+rule candidates:
+    """Read the stations and existing chargers, and keep those by a road as sites."""
+    input:
+        roads=rules.network.output.roads,
+        stations=lambda wildcards: files_of("inputs.stations"),
+        existing=lambda wildcards: files_of("inputs.existing"),
+    output:
+        stations=OUT / "stations.csv",
+        sites=WORK / "sites.parquet",
+        tally=WORK / "tallies/stations.json",
+    log:
+        LOGS / "candidates.log",
+    benchmark:
+        BENCHMARKS / "candidates.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("light")
+    resources:
+        **resources_for("light"),
+    params:
+        code=code("candidates"),
+        stations_content=content_of("inputs.stations"),
+        existing_content=content_of("inputs.existing"),
+        stations_reading=study.reading.stations.model_dump() if study.inputs.stations else {},
+        existing_reading=study.reading.existing.model_dump() if study.inputs.existing else {},
+        max_road_distance_km=study.candidates.max_road_distance_km,
+        unit_cost=study.candidates.unit_cost,
+    script:
+        "../scripts/candidates.py"
+
+
+checkpoint clean:
+    """Read and filter the records. The number of drivers left decides the fan-out."""
+    input:
+        roads=rules.network.output.roads,
+        records=lambda wildcards: files_of("inputs.records"),
+    output:
+        fleet=WORK / "fleet.arrays",
+        drivers=WORK / "drivers.parquet",
+        tally=WORK / "tallies/records.json",
+    log:
+        LOGS / "clean.log",
+    benchmark:
+        BENCHMARKS / "clean.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("table")
+    resources:
+        **resources_for("table"),
+    params:
+        code=code("clean"),
+        content=content_of("inputs.records"),
+        reading=study.reading.records.model_dump() if study.inputs.records else {},
+        cleaning=study.cleaning.model_dump(),
+    script:
+        "../scripts/clean.py"

@@ -1,0 +1,101 @@
+rule route_figure:
+    """The paper's figure 1. It shows one driver, so no report holds it unasked."""
+    input:
+        roads=rules.network.output.roads,
+        routes=rules.routes.output.routes,
+        fleet=rules.clean.output.fleet,
+    output:
+        png=(
+            report(
+                OUT / "figures/route.png",
+                caption="../report/route.rst",
+                category="Figures",
+                labels={"result": "One route"},
+            )
+            if study.report.show_driver
+            else OUT / "figures/route.png"
+        ),
+        pdf=OUT / "figures/route.pdf",
+    log:
+        LOGS / "route_figure.log",
+    benchmark:
+        BENCHMARKS / "route_figure.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("report")
+    resources:
+        **resources_for("report"),
+    params:
+        code=code("route_figure"),
+        synthetic=bool(SYNTHETIC),
+    script:
+        "../scripts/route_figure.py"
+
+
+rule figures:
+    """The paper's figures 2 and 3, and coverage against stations built."""
+    input:
+        metrics=rules.metrics.output.metrics,
+        usage=rules.metrics.output.usage,
+        rollout=rules.rollout.output if HAS_ROUTE_COVER else [],
+    output:
+        coverage=report(
+            OUT / "figures/coverage.png",
+            caption="../report/coverage.rst",
+            category="Figures",
+            labels={"result": "Coverage"},
+        ),
+        usage=report(
+            OUT / "figures/usage.png",
+            caption="../report/usage.rst",
+            category="Figures",
+            labels={"result": "Usage"},
+        ),
+        stations=report(
+            OUT / "figures/stations.png",
+            caption="../report/stations.rst",
+            category="Figures",
+            labels={"result": "Coverage against stations"},
+        ),
+        pdfs=expand(OUT / "figures/{name}.pdf", name=["coverage", "usage", "stations"]),
+    log:
+        LOGS / "figures.log",
+    benchmark:
+        BENCHMARKS / "figures.tsv"
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: threads_for("light")
+    resources:
+        **resources_for("light"),
+    params:
+        code=code("figures"),
+        detour_km=study.route_cover.detour_km,
+        synthetic=bool(SYNTHETIC),
+    script:
+        "../scripts/figures.py"
+
+
+rule html_report:
+    """One self-contained page to decide from."""
+    input:
+        record=WORK / "record.json",
+        roads=rules.network.output.roads,
+        routes=rules.routes.output.routes,
+        demand=rules.demand.output.demand,
+        route_figure=rules.route_figure.output.png if study.report.show_driver else [],
+    output:
+        OUT / "report.html",
+    log:
+        LOGS / "html_report.log",
+    benchmark:
+        BENCHMARKS / "html_report.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("report")
+    resources:
+        **resources_for("report"),
+    params:
+        code=code("html_report", *sorted(PACKAGE.glob("report/assets/*"))),
+    script:
+        "../scripts/html_report.py"

@@ -1,0 +1,14 @@
+from hpmp.pipeline.job import job_log
+from hpmp.report.charts import coverage_chart, stations_chart, usage_chart
+from hpmp.report.style import save_figure
+from hpmp.tables import read_csv
+
+with job_log(snakemake):
+    files, output, synthetic = snakemake.input, snakemake.output, snakemake.params.synthetic
+    metrics = read_csv(files.metrics)
+    rollout = read_csv(files.rollout[0]) if files.rollout else None
+    save_figure(coverage_chart(metrics), output.coverage, synthetic)
+    save_figure(usage_chart(metrics, read_csv(files.usage)), output.usage, synthetic)
+    save_figure(
+        stations_chart(metrics, rollout, snakemake.params.detour_km), output.stations, synthetic
+    )

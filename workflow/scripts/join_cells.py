@@ -1,0 +1,13 @@
+from hpmp.pipeline.job import job_log
+from hpmp.pipeline.plan_files import save_plan
+from hpmp.siting.cells import Cells, Solution
+from hpmp.siting.partition import join_solutions
+from hpmp.storage import load_arrays, read_json
+from hpmp.tables import read_parquet, write_csv
+
+with job_log(snakemake):
+    solutions = [Solution(*row) for path in snakemake.input.batches for row in read_json(path)]
+    cells = load_arrays(snakemake.input.cells, Cells)
+    plan, solves = join_solutions(read_parquet(snakemake.input.sites), cells, solutions)
+    write_csv(snakemake.output.solves, solves)
+    save_plan(plan, snakemake.output)

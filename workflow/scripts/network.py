@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from hpmp.pipeline.job import job_log, log
+from hpmp.pipeline.tally import write_tally
+from hpmp.roads.reading import read_network
+from hpmp.roads.road_map import index_network
+from hpmp.storage import save_arrays
+
+with job_log(snakemake):
+    path = Path(snakemake.input.files[0])
+    network, counts = read_network(path, **snakemake.params.roads, threads=snakemake.threads)
+    log.info("indexing %d edges", counts["edges"])
+    save_arrays(snakemake.output.roads, index_network(network))
+    write_tally(snakemake.output.tally, counts)

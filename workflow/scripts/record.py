@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from hpmp.audit.manifest import describe_study
+from hpmp.audit.provenance import software
+from hpmp.pipeline.job import job_log
+from hpmp.storage import write_json
+
+with job_log(snakemake):
+    params, output = snakemake.params, Path(snakemake.output[0])
+    stages = {stage: list(map(Path, paths)) for stage, paths in params.stages.items()}
+    tallies = list(map(Path, snakemake.input.tallies))
+    study = describe_study(output.parent.parent, params.config, params.inputs, stages, tallies)
+    write_json(output, study | software())

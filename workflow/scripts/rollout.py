@@ -1,0 +1,11 @@
+from hpmp.pipeline.job import job_log
+from hpmp.pipeline.problem_files import load_problem
+from hpmp.siting.route_cover.model import CoverSettings
+from hpmp.siting.route_cover.rollout import rollout
+from hpmp.tables import read_parquet, write_csv
+
+with job_log(snakemake):
+    problem = load_problem(snakemake.input, snakemake.params)
+    settings = CoverSettings(**snakemake.params.settings)
+    table = rollout(problem, settings, read_parquet(snakemake.input.plan))
+    write_csv(snakemake.output[0], table.with_columns(synthetic=snakemake.params.synthetic))

@@ -1,0 +1,13 @@
+from hpmp.pipeline.job import job_log
+from hpmp.report.route_figure import route_figure
+from hpmp.report.style import save_figure
+from hpmp.roads.road_map import RoadMap
+from hpmp.storage import load_arrays
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trajectories.routes import Routes
+
+with job_log(snakemake):
+    network = load_arrays(snakemake.input.roads, RoadMap).network
+    routes = load_arrays(snakemake.input.routes, Routes)
+    figure = route_figure(network, load_arrays(snakemake.input.fleet, Fleet), routes)
+    save_figure(figure, snakemake.output.png, snakemake.params.synthetic)

@@ -1,0 +1,12 @@
+from hpmp.pipeline.job import job_log
+from hpmp.pipeline.trial_files import load_runs
+from hpmp.simulation.sizing import Sizing, sizing_table
+from hpmp.storage import load_arrays
+from hpmp.tables import write_csv
+from hpmp.trajectories.routes import Routes
+
+with job_log(snakemake):
+    runs, synthetic = load_runs(snakemake.input, snakemake.params), snakemake.params.synthetic
+    routes = load_arrays(snakemake.input.routes, Routes)
+    table = sizing_table(runs, routes, Sizing(**snakemake.params.sizing))
+    write_csv(snakemake.output[0], table.with_columns(synthetic=synthetic))

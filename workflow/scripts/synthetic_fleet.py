@@ -1,0 +1,32 @@
+from pathlib import Path
+
+from hpmp.inputs.options import TableOptions
+from hpmp.inputs.places import read_places
+from hpmp.pipeline.job import job_log
+from hpmp.pipeline.tally import write_tally
+from hpmp.roads.placement import check_near_roads
+from hpmp.roads.road_map import RoadMap
+from hpmp.storage import load_arrays, save_arrays
+from hpmp.synthetic.cities import cities
+from hpmp.synthetic.fleet import generate_fleet
+from hpmp.synthetic.places import attach_places, random_places
+from hpmp.tables import write_csv
+
+with job_log(snakemake):
+    params, files = snakemake.params, [Path(file) for file in snakemake.input.places]
+    roads = load_arrays(snakemake.input.roads, RoadMap)
+    notes: list[str] = []
+    if files:
+        reading = read_places(files, TableOptions(**params.reading))
+        check_near_roads(roads, reading.table, files, "places")
+        places, counts = attach_places(roads, reading.table)
+        counts, notes = reading.counts | counts, reading.notes
+    elif params.is_demo:
+        places, counts = attach_places(roads, cities())
+    else:
+        places = random_places(roads.network, params.seed)
+        counts = {"places": len(places.edge)}
+    fleet = generate_fleet(roads, places, params.drivers, params.days, params.seed)
+    write_csv(snakemake.output.records, fleet.records)
+    save_arrays(snakemake.output.truth, fleet.true_legs)
+    write_tally(snakemake.output.tally, counts, notes)
