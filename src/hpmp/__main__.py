@@ -1,0 +1,5 @@
+import sys
+
+from hpmp.cli import main
+
+sys.exit(main())

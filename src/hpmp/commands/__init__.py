@@ -1,0 +1,1 @@
+"""The commands of `hpmp`, each imported only when it runs."""

@@ -1,0 +1,104 @@
+"""`hpmp check`: read a study's inputs as a run would, and say what was understood."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+
+from hpmp.config.loading import load_study
+from hpmp.config.study import Study
+from hpmp.errors import InputError
+from hpmp.inputs.download import public_url
+from hpmp.inputs.places import read_places
+from hpmp.inputs.reading import Reading
+from hpmp.inputs.records import read_records
+from hpmp.inputs.stations import read_stations
+from hpmp.pipeline.launch import STUDY_FILE, workflow_root
+from hpmp.pipeline.study_inputs import GENERATED, StudyInputs
+from hpmp.roads.placement import check_near_roads, extent
+from hpmp.roads.reading import read_network
+from hpmp.roads.road_map import RoadMap, index_network
+from hpmp.siting.sites import mark_candidates
+from hpmp.sphere import to_lat_lon
+from hpmp.trajectories.cleaning import clean
+
+LARGEST_ROADS_MB = 50  # a larger file takes minutes
+
+
+def main(files: list[Path], configfile: list[Path]) -> int:
+    files = [*files, *configfile] or [path for path in [STUDY_FILE] if path.is_file()]
+    study = load_study([workflow_root() / "config" / "config.yaml", *files])
+    checker = _Checker(study)
+    errors = [error for key in GENERATED | checker.sources.specs if (error := checker.check(key))]
+    if errors:
+        raise InputError("\nhpmp: ".join(errors))
+    print(f"No fault found. Results will go to {checker.sources.folder}.")
+    return 0
+
+
+class _Checker:
+    """Roads come first, so that the tables can be set against them."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.sources = study, StudyInputs(study)
+        self.roads: RoadMap | None = None
+
+    def check(self, key: str) -> str | None:
+        """Print what the input holds; return its error, if it has one."""
+        if key not in self.sources.specs:
+            print(f"{key}: not set, so synthetic data will be generated\n")
+            return None
+        files, url = self.sources.files(key), self.sources.urls.get(key)
+        print(f"{key}: {public_url(url) if url else self.sources.specs[key]}", flush=True)
+        try:
+            if not files[0].exists():
+                print(f"  not read yet. To download it first: hpmp run --cores 1 {files[0]}")
+            elif key == "inputs.roads":
+                self._read_roads(files[0])
+            else:
+                self._read_table(key.split(".")[1], files)
+        except InputError as error:
+            return str(error)
+        finally:
+            print()
+        return None
+
+    def _read_roads(self, path: Path) -> None:
+        if path.stat().st_size > LARGEST_ROADS_MB * 1e6:
+            print("  too large to read in seconds: the run will set the tables against it")
+            return
+        network, counts = read_network(path, **self.study.roads.model_dump())
+        self.roads = index_network(network)
+        _print_counts(counts)
+        print(f"  extent: {extent(*to_lat_lon(network.point_xyz))}")
+
+    def _read_table(self, kind: str, files: list[Path]) -> None:
+        readers: Mapping[str, Callable[..., Reading]] = {
+            "records": read_records,
+            "places": read_places,
+        }
+        read = readers.get(kind) or partial(read_stations, key=kind)
+        reading = read(files, getattr(self.study.reading, kind))
+        table = reading.table
+        for note in reading.notes:
+            print(f"  {note}")
+        _print_counts(reading.counts)
+        if len(table):
+            print(f"  extent: {extent(table['lat'].to_numpy(), table['lon'].to_numpy())}")
+        if self.roads:
+            check_near_roads(self.roads, table, files, kind)
+        if kind == "records":
+            times = table.select(first=pl.min("timestamp"), last=pl.max("timestamp")).row(0)
+            print("  dates: {:%Y-%m-%d %H:%M} to {:%Y-%m-%d %H:%M} UTC".format(*times))
+            print("  cleaning would give:")
+            _print_counts(clean(table, self.roads, **self.study.cleaning.model_dump())[2], "    ")
+        elif kind == "stations" and self.roads:
+            marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
+            _print_counts({"candidates": int(marked["candidate"].sum())})
+
+
+def _print_counts(counts: Mapping[str, int], indent: str = "  ") -> None:
+    for name, count in counts.items():
+        if count or not name.startswith("dropped"):
+            print(f"{indent}{name.replace('_', ' ')}: {count:,}")

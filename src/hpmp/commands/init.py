@@ -1,0 +1,54 @@
+"""`hpmp init`: a folder to run a study in."""
+
+import re
+from pathlib import Path
+
+from hpmp.errors import InputError
+from hpmp.pipeline.launch import STUDY_FILE, workflow_root
+
+_STUDY = """\
+# Only the keys that differ from the defaults. As it stands, this runs on synthetic data.
+#   hpmp check             reads the inputs and says what it understood
+#   hpmp run --cores 2     or, on a cluster: hpmp run --profile slurm
+# Every key is listed in {defaults}
+
+name: "{name}"  # results go to results/{name}/
+
+inputs:
+  roads: null     # an .osm.pbf or a line layer
+  stations: null  # station_id, lat, lon [, name, cost]
+  records: null   # driver_id, timestamp, lat, lon [, error_m]; a file, folder or glob
+  existing: null  # chargers already built
+
+vehicle:
+  range_km: 300
+
+route_cover:
+  budget: null      # the most that the plan may cost
+  new_sites: false  # whether to build on the roadside where there is no station
+
+simulation:
+  detours_km: [5, 10, 20]
+"""
+
+
+def main(folder: Path) -> int:
+    root = workflow_root()
+    name = re.sub(r"[^\w.-]+", "-", folder.resolve().name).lstrip(".-")[:80] or "study"
+    files = {
+        folder / STUDY_FILE: _STUDY.format(name=name, defaults=root / "config" / "config.yaml"),
+        folder / "slurm" / "config.yaml": (root / "slurm" / "config.yaml").read_text("utf-8"),
+    }
+    for path in files:
+        if path.exists():
+            raise InputError(f"{path}: exists already, and was left as it is. Name another folder")
+    try:
+        for path, text in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, "utf-8")
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: {error.strerror}. Name a folder you can write"
+        ) from None
+    print(f"Wrote {' and '.join(map(str, files))}. In {folder}, run: hpmp run --cores 2")
+    return 0
