@@ -1,0 +1,1 @@
+"""The cheapest stations that cover the routes trucks drove."""

@@ -1,0 +1,132 @@
+"""The best plan for a sum of money: the most drivers who can finish, then the most km."""
+
+import math
+
+import numpy as np
+
+from hpmp.siting.route_cover.highs import Program, branch_and_bound
+from hpmp.siting.route_cover.ledger import Ledger
+from hpmp.siting.route_cover.matrix import Sets, firsts, hits, keep_sets, members, set_count
+from hpmp.siting.route_cover.passes import Passes, only_sites, with_free
+from hpmp.siting.route_cover.rows import find_rows, rows_at
+from hpmp.siting.route_cover.set_cover import meets, solve_set_cover
+
+_EXACT_PASSES = 300
+_SHRINK = 0.9  # of the cost, between one cover of the remaining drivers and the next
+_COVER_EFFORT = 0.1
+_SWAP_ROUNDS = 3
+
+
+class Purse:
+    """A search for what to build. Its masks of sites include the existing ones."""
+
+    def __init__(
+        self, passes: Passes, cost: np.ndarray, existing: np.ndarray, budget: float, effort: float
+    ) -> None:
+        self.passes, self.cost, self.existing = passes, cost, existing
+        self.budget, self.effort = budget, effort
+        self.km_per_driver = float(passes.route_km.sum()) + 1  # a driver outweighs all km
+
+    def best_plan(self, order: np.ndarray) -> tuple[np.ndarray, bool]:
+        """A plan no worse than the affordable start of `order`, and whether it is proven best."""
+        prefix = self.existing.copy()
+        prefix[order[meets(np.cumsum(self.cost[order]), self.budget)]] = True
+        starts, is_optimal = [prefix, self._descend()], False
+        if len(self.passes.site) <= _EXACT_PASSES:
+            answer = branch_and_bound(self._program())
+            if answer.chosen is not None:
+                exact = answer.chosen[: len(self.cost)] | self.existing
+                if meets(self._spent(exact), self.budget):
+                    starts, is_optimal = [*starts, exact], answer.is_optimal
+        ledger = max((self._filled(start) for start in starts), key=Ledger.merit)
+        for _ in range(math.ceil(_SWAP_ROUNDS * self.effort)):
+            if not self._swap_each(ledger):
+                break
+        return ledger.built.copy(), is_optimal
+
+    def _spent(self, built: np.ndarray) -> float:
+        return math.fsum(self.cost[built])
+
+    def _descend(self) -> np.ndarray:
+        """Give up the stations that serve the fewest, cover the drivers left afresh, and repeat."""
+        built = self._cover(np.arange(len(self.passes.route_km)))
+        while not meets(self._spent(built), self.budget):
+            target = max(self.budget, _SHRINK * self._spent(built))
+            ledger = Ledger(only_sites(self.passes, built), built)
+            while not meets(self._spent(ledger.built), target):
+                paid = np.flatnonzero(ledger.built & (self.cost > 0))
+                ledger.toggle(paid[ledger.worth(self.km_per_driver, self.cost, paid).argmin()])
+            afresh = self._cover(np.flatnonzero(ledger.missed_km == 0))
+            built = min(ledger.built, afresh, key=self._spent)
+        return built
+
+    def _cover(self, drivers: np.ndarray) -> np.ndarray:
+        rows = find_rows(self.passes, self.existing, drivers)
+        cover = solve_set_cover(rows, self.cost, _COVER_EFFORT * self.effort, prove=False)
+        return cover.chosen | self.existing
+
+    def _filled(self, built: np.ndarray) -> Ledger:
+        ledger = Ledger(self.passes, built)
+        self._fill(ledger)
+        return ledger
+
+    def _fill(self, ledger: Ledger) -> list[int]:
+        """Spend what is left, on the best value first, and return the sites built."""
+        added: list[int] = []
+        while True:
+            is_affordable = meets(self._spent(ledger.built) + self.cost, self.budget)
+            useful = np.flatnonzero(is_affordable & ~ledger.built & (ledger.units > 0))
+            if not len(useful):
+                return added
+            added.append(useful[ledger.worth(self.km_per_driver, self.cost, useful).argmax()])
+            ledger.toggle(added[-1])
+
+    def _swap_each(self, ledger: Ledger) -> bool:
+        """Try to spend each station's money better, and say whether that ever worked."""
+        has_improved = False
+        for site in np.flatnonzero(ledger.built & ~self.existing).tolist():
+            before = ledger.merit(), -self._spent(ledger.built)
+            ledger.toggle(site)
+            added = self._fill(ledger)
+            after = ledger.merit(), -self._spent(ledger.built)
+            has_improved |= after > before
+            if after < before:
+                for undone in (*added, site):
+                    ledger.toggle(undone)
+        return has_improved
+
+    def _program(self) -> Program:
+        """Columns: the sites, the drivers, then the stretches between the ends of intervals.
+
+        A stretch counts if one of its sites is built, and a driver if all stretches count.
+        """
+        driver, from_km, length_km = _stretches(self.passes)
+        covers = rows_at(self.passes, driver, from_km)
+        is_open = hits(covers, with_free(self.existing)) == 0
+        covers, driver = keep_sets(covers, is_open), driver[is_open]
+        sites, drivers = len(self.cost), len(self.passes.route_km)
+        scale = self.budget or 1.0
+        rows = [dict(enumerate(-self.cost / scale))]
+        for index in range(set_count(covers)):
+            stretch = sites + drivers + index
+            rows.append(dict.fromkeys(members(covers, index).tolist(), 1.0) | {stretch: -1.0})
+            rows.append({stretch: 1.0, sites + driver[index]: -1.0})
+        gain = [np.zeros(sites), np.full(drivers, self.km_per_driver), length_km[is_open]]
+        columns = np.array([column for row in rows for column in row], np.int32)
+        return Program(
+            -np.concatenate(gain),
+            Sets(firsts(np.array([len(row) for row in rows])), columns),
+            np.array([value for row in rows for value in row.values()]),
+            np.append(-self.budget / scale, np.zeros(len(rows) - 1)),
+        )
+
+
+def _stretches(passes: Passes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The driver, start and length of each stretch that no interval begins or ends within."""
+    parts = [(np.empty(0, np.int64), np.empty(0), np.empty(0))]
+    for driver, route_km in enumerate(passes.route_km):
+        own = slice(*passes.first[driver : driver + 2])
+        ends = np.unique([0.0, route_km, *passes.start_km[own], *passes.end_km[own]])
+        parts.append((np.full(len(ends) - 1, driver), ends[:-1], np.diff(ends)))
+    drivers, from_km, length_km = map(np.concatenate, zip(*parts, strict=True))
+    return drivers, from_km, length_km

@@ -1,0 +1,76 @@
+"""Local search for a cheap cover, with weights on the rows that keep falling uncovered."""
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64
+from hpmp.siting.route_cover.matrix import Sets
+from hpmp.siting.route_cover.selection import Selection, empty_selection, flip, next_random
+
+# Sums of costs that differ by less than this share count as equal.
+COST_TOLERANCE = 1e-9
+
+
+def search_cover(rows: Sets, cost: np.ndarray, steps: int, good_enough: float) -> np.ndarray:
+    """The cheapest cover met in so many steps, as a mask. Every cost is positive."""
+    best = np.zeros(len(cost), bool)
+    _search(empty_selection(rows, len(cost)), cost, steps, float(good_enough), best)
+    return best
+
+
+@inner_kernel
+def _search(
+    selection: Selection, cost: np.ndarray, steps: int, good_enough: float, best: np.ndarray
+) -> None:
+    """Cover an open row, then drop columns until the rest is cheaper than the best cover."""
+    rows, open_rows = selection.rows, selection.open_rows
+    total, ceiling, step, added, random = 0.0, np.inf, int64(0), int64(-1), int64(1)
+    while step < steps or ceiling == np.inf or open_rows.slot[-1] == 0:
+        step += 1
+        if open_rows.slot[-1] == 0:
+            total = 0.0  # summed afresh, so that rounding does not build up
+            for column in range(len(best)):
+                best[column] = selection.is_chosen[column]
+                total += cost[column] * best[column]
+            ceiling, added = total * (1 - COST_TOLERANCE), int64(-1)
+            if ceiling <= good_enough:
+                return
+        else:
+            random = next_random(random)
+            added = _best_to_add(selection, cost, open_rows.item[random % open_rows.slot[-1]], step)
+            flip(selection, added, step)
+            total += cost[added]
+        while total >= ceiling and selection.chosen.slot[-1]:
+            dropped = _best_to_drop(selection, cost, added)
+            flip(selection, dropped, step)
+            total -= cost[dropped]
+        if ceiling < np.inf:
+            for slot in range(open_rows.slot[-1]):
+                row = open_rows.item[slot]
+                selection.weight[row] += 1
+                for entry in range(rows.first[row], rows.first[row + 1]):
+                    selection.score[rows.member[entry]] += 1
+
+
+@inner_kernel
+def _best_to_add(selection: Selection, cost: np.ndarray, row: int, step: int) -> int:
+    """The most weight for its cost, but not a column just dropped; ties go to the longest idle."""
+    best, most, flipped_at = int64(-1), -1.0, selection.flipped_at
+    for entry in range(selection.rows.first[row], selection.rows.first[row + 1]):
+        column = int64(selection.rows.member[entry])
+        is_tabu = flipped_at[column] >= max(step - 2, 1)
+        merit = 0.0 if is_tabu else selection.score[column] / cost[column]
+        if merit > most or (merit == most and flipped_at[column] < flipped_at[best]):
+            best, most = column, merit
+    return best
+
+
+@inner_kernel
+def _best_to_drop(selection: Selection, cost: np.ndarray, spared: int) -> int:
+    best, least, flipped_at = spared, np.inf, selection.flipped_at
+    for slot in range(selection.chosen.slot[-1]):
+        column = selection.chosen.item[slot]
+        if selection.score[column] <= least * cost[column] and column != spared:
+            loss = selection.score[column] / cost[column]
+            if loss < least or flipped_at[column] < flipped_at[best]:
+                best, least = column, loss
+    return best

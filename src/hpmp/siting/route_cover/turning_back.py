@@ -1,0 +1,96 @@
+"""Among plans of equal cost, prefer one on which a truck could turn back.
+
+New drivers are mostly stranded where they turn round at a place where no known driver did. A
+truck can turn back to its last station for half its range, so this counts the road covered at
+half the range.
+"""
+
+import math
+
+import numpy as np
+import polars as pl
+
+from hpmp.kernels import inner_kernel, int64
+from hpmp.siting.problem import Problem
+from hpmp.siting.route_cover.matrix import Sets, hits, keep_sets
+from hpmp.siting.route_cover.passes import find_passes, with_free
+from hpmp.siting.route_cover.rows import rows_at
+from hpmp.siting.route_cover.selection import (
+    RANDOM_LIMIT,
+    Selection,
+    empty_selection,
+    flip,
+    next_random,
+)
+from hpmp.trajectories.flow import driver_flow
+from hpmp.trajectories.routes import BRIDGE
+
+SPOTS_PER_STATION = 80
+MOVES_PER_STATION = 100
+_FIRST_TEMPERATURE = 3.0  # in spots
+
+
+def turning_rows(
+    problem: Problem, sites: pl.DataFrame, detour_km: float, spots: int, threads: int
+) -> Sets:
+    """For spots spread evenly over the driven roads, the sites that a truck could turn back to."""
+    passes = find_passes(problem, sites, detour_km, problem.range_km / 2, threads)
+    rows = rows_at(passes, *_spread_spots(problem, spots))
+    is_free = with_free(sites["existing"].to_numpy())
+    return keep_sets(rows, (hits(rows, is_free) == 0) & (np.diff(rows.first) > 0))
+
+
+def _spread_spots(problem: Problem, spots: int) -> tuple[np.ndarray, np.ndarray]:
+    """Drivers and route km. The drivers of a road share its spots, so busy roads get no more."""
+    legs = problem.routes.legs
+    flow = driver_flow(legs, len(problem.network.edge_km), problem.drivers)
+    sizes = np.diff(legs.first)
+    is_counted = np.repeat(np.isin(np.arange(len(sizes)), problem.drivers), sizes)
+    leg_km = np.abs(legs.to_km - legs.from_km) * (is_counted & (legs.edge != BRIDGE))
+    weight = leg_km / np.maximum(flow, 1)[legs.edge]
+    until = np.cumsum(weight)
+    target = (np.arange(spots if until[-1] else 0) + 0.5) / spots * until[-1]
+    leg = np.searchsorted(until, target)
+    km = legs.end_km[leg] - leg_km[leg] * np.minimum((until[leg] - target) / weight[leg], 1.0)
+    driver = np.searchsorted(legs.first, leg, "right") - 1
+    return np.searchsorted(problem.drivers, driver), km
+
+
+def shift_stations(
+    required: Sets, wanted: Sets, cost: np.ndarray, built: np.ndarray, moves: int
+) -> np.ndarray:
+    """A cover of `required` that costs no more than `built`, and meets more `wanted` rows."""
+    must, may = empty_selection(required, len(cost)), empty_selection(wanted, len(cost))
+    _anneal(must, may, cost, np.flatnonzero(built), moves)
+    return must.is_chosen
+
+
+@inner_kernel
+def _anneal(
+    must: Selection, may: Selection, cost: np.ndarray, built: np.ndarray, moves: int
+) -> None:
+    """Take out each station in turn, and draw one of those that could stand in for it."""
+    random, turn = int64(1), int64(0)
+    for site in built:
+        flip(must, site, turn)
+        flip(may, site, turn)
+    for turn in range(moves):
+        site = built[turn % len(built)]
+        if site < 0:
+            continue
+        flip(must, site, turn)
+        flip(may, site, turn)
+        best, most, needed = int64(-1), -np.inf, must.open_rows.slot[-1]
+        if needed:
+            temperature = _FIRST_TEMPERATURE * max(1 - 1.1 * turn / moves, 1e-6)
+            row = must.open_rows.item[0]
+            for entry in range(must.rows.first[row], must.rows.first[row + 1]):
+                other = int64(must.rows.member[entry])
+                if must.score[other] == needed and cost[other] <= cost[site]:
+                    random = next_random(random)
+                    noise = -math.log(-math.log(random / RANDOM_LIMIT))
+                    if may.score[other] + temperature * noise > most:
+                        best, most = other, may.score[other] + temperature * noise
+            flip(must, best, turn)
+            flip(may, best, turn)
+        built[turn % len(built)] = best
