@@ -1,0 +1,78 @@
+"""Small studies on the equator, and the simulation as their judge."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from hpmp.simulation.simulate import Scenario, simulate
+from hpmp.siting.problem import Problem
+from hpmp.sphere import to_xyz
+from tests.support.equator import roads_of, routes_of, sites_of
+
+
+@cache
+def highway():
+    return roads_of([0, 1200])
+
+
+def problem_of(drivers, candidates, costs=None, existing=None, roads=None, hours=None, **vehicle):
+    roads = roads or highway()
+    return Problem(
+        sites_of(roads, candidates, costs, existing),
+        roads.network,
+        routes_of(roads, *drivers, hours=hours),
+        np.arange(len(drivers)),
+        **{"range_km": 300.0} | vehicle,
+    )
+
+
+@cache
+def _fork():
+    """A road of 100 km with a branch, and an island that only a bridged leg reaches."""
+    return roads_of([0, 50, 100], [50, (50, 40)], [(80, 20), (95, 20)])
+
+
+def random_problem(seed, candidates=7, drivers=3):
+    """Turns, a junction, bridges, rests, existing chargers and uneven costs, by chance."""
+    rng = np.random.default_rng(seed)
+
+    def place(off_km=0.0):
+        east, north = [
+            (rng.uniform(0, 100), 0),
+            (50, rng.uniform(0, 40)),
+            (rng.uniform(80, 95), 20),
+        ][rng.choice(3, p=[0.7, 0.25, 0.05])]
+        return east + rng.uniform(-off_km, off_km), north + rng.uniform(-off_km, off_km)
+
+    tours = []
+    for _ in range(drivers):
+        stops = [place() for _ in range(rng.integers(2, 5))]
+        tours.append([stop for stop in stops for _ in range(rng.choice([1, 1, 2]))])
+    return problem_of(
+        tours,
+        [place(4) for _ in range(candidates)],
+        rng.choice([[1.0], [0, 0.1, 1 / 3, 1, 2.5, 7]][seed % 2], candidates).tolist(),
+        [place(4) for _ in range(rng.integers(2))],
+        _fork(),
+        range_km=float(rng.choice([10, 40, 60, 80])),
+        rest_hours=[None, 8.0][rng.integers(2)],
+    )
+
+
+def outcome_of(problem, stations, detour_km=5.0, reserve_km=0.0):
+    scenario = Scenario(problem.range_km - reserve_km, detour_km, rest_hours=problem.rest_hours)
+    xyz = to_xyz(stations["lat"], stations["lon"])
+    return simulate(problem.network, problem.routes, xyz, scenario, problem.drivers)
+
+
+def missed_km(problem, stations, detour_km=5.0, reserve_km=0.0):
+    return outcome_of(problem, stations, detour_km, reserve_km).uncovered_km
+
+
+def every_plan(problem):
+    """All choices of candidates, cheapest first."""
+    choices = [[True] if existing else [False, True] for existing in problem.sites["existing"]]
+    plans = [problem.sites.filter(pl.Series(choice)) for choice in product(*choices)]
+    return sorted(plans, key=lambda plan: plan["cost"].sum())
