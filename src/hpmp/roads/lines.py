@@ -32,6 +32,9 @@ def lines_from_shapes(shapes: np.ndarray, direction: np.ndarray) -> tuple[Lines,
     import shapely
 
     parts, shape_of_part = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) > 3).any():  # a collection may hold collections
+        parts, parent = shapely.get_parts(parts, return_index=True)
+        shape_of_part = shape_of_part[parent]
     is_line = np.isin(shapely.get_type_id(parts), [1, 2]) & ~shapely.is_empty(parts)
     shape_of_line = shape_of_part[is_line]
     lon_lat, line = shapely.get_coordinates(parts[is_line], return_index=True)
@@ -61,13 +64,18 @@ def _read_frame(path: Path, layer: str | None) -> Any:
         layers = geopandas.list_layers(path)
         lined = layers[layers.geometry_type.fillna("").str.contains("LineString|Unknown")]
         names = [layer] if layer else list(lined.name) or [None]
-        frame = geopandas.read_file(path, layer=names[0])
+        is_known = not layer or layer in set(layers.name)
+        frame = geopandas.read_file(path, layer=names[0]) if is_known else None
     except Exception as error:  # GDAL's drivers raise many kinds
-        cause = str(error).splitlines()[0]
+        cause = (str(error).splitlines() or [type(error).__name__])[0]
         raise InputError(
             f"{path}: cannot be read as roads ({cause}). "
             "Set inputs.roads to a whole GeoJSON, GeoPackage, shapefile or .osm.pbf"
         ) from None
+    if not is_known:
+        raise InputError(
+            f"{path}: has no layer {layer!r}. Set roads.layer to one of {[*layers.name]}"
+        )
     if len(names) > 1:
         raise InputError(f"{path}: has the line layers {names}. Name one in roads.layer")
     if not isinstance(frame, geopandas.GeoDataFrame):

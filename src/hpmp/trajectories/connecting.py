@@ -9,7 +9,7 @@ from hpmp.roads.network import Network, position_on
 from hpmp.roads.routing import SAME_EDGE, Search, new_search, shortest, unpack
 from hpmp.trajectories.routes import BRIDGE, Legs
 
-# The columns of the legs while they are collected.
+# The rows of the array that collects the legs, one in each column.
 _EDGE, _FROM, _TO, _END = 0, 1, 2, 3
 
 
@@ -23,8 +23,8 @@ def connect(
     """Each driver's legs through his or her spots, and the route km of every spot."""
     search = new_search(hierarchy)
     first, legs, spot_km = _connect(network, hierarchy, search, first_spot, edges, offsets_km)
-    edge, *columns = (np.ascontiguousarray(column) for column in legs.T)
-    return Legs(first, edge.astype(np.int32), *columns), spot_km
+    edge, *kms = legs[:, : first[-1]]
+    return Legs(first, edge.astype(np.int32), *kms), spot_km
 
 
 @kernel
@@ -36,7 +36,7 @@ def _connect(
     edges: np.ndarray,
     offsets_km: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    legs, count = np.empty((4 * len(edges) + 8, 4)), int64(0)
+    legs, count = np.empty((4, 4 * len(edges) + 8)), int64(0)
     first_leg, spot_km = np.zeros(len(first_spot), np.int64), np.zeros(len(edges))
     for driver in range(len(first_spot) - 1):
         here = int64(edges[first_spot[driver]]), offsets_km[first_spot[driver]]
@@ -47,11 +47,13 @@ def _connect(
             whole, by_head, from_head = 0, False, False
             if top != SAME_EDGE:
                 whole, by_head, from_head = unpack(hierarchy, search, top)
-            legs = _with_room(legs, count + whole + 3 + len(first_spot))
+            needed = count + whole + 3 + len(first_spot)
+            if needed > legs.shape[1]:
+                legs = _with_room(legs, count, 2 * needed)
             if km == np.inf:
                 a, b = position_on(network, *here), position_on(network, *there)
                 count = _drive(legs, count, int64(BRIDGE), 0.0, quantised(distance_km(a, b)))
-                count = _put(legs, count, there[0], there[1], there[1], legs[count - 1, _END])
+                count = _put(legs, count, there[0], there[1], there[1], legs[_END, count - 1])
             elif top == SAME_EDGE:
                 count = _drive(legs, count, here[0], here[1], there[1])
             else:
@@ -63,30 +65,28 @@ def _connect(
                     count = _drive(legs, count, edge, start, length - start)
                 entry = from_head * network.edge_km[there[0]]
                 count = _drive(legs, count, there[0], entry, there[1])
-            spot_km[spot], here = legs[count - 1, _END], there
+            spot_km[spot], here = legs[_END, count - 1], there
         first_leg[driver + 1] = count
-    return first_leg, legs[:count], spot_km
+    return first_leg, legs, spot_km
 
 
 @inner_kernel
-def _put(legs: np.ndarray, row: int, edge: int, start: float, end: float, route_km: float) -> int:
-    legs[row, _EDGE], legs[row, _FROM], legs[row, _TO], legs[row, _END] = edge, start, end, route_km
-    return row + 1
+def _put(legs: np.ndarray, leg: int, edge: int, start: float, end: float, route_km: float) -> int:
+    legs[_EDGE, leg], legs[_FROM, leg], legs[_TO, leg], legs[_END, leg] = edge, start, end, route_km
+    return leg + 1
 
 
 @inner_kernel
-def _drive(legs: np.ndarray, row: int, edge: int, start: float, end: float) -> int:
+def _drive(legs: np.ndarray, leg: int, edge: int, start: float, end: float) -> int:
     if start == end:
-        return row
-    return _put(legs, row, edge, start, end, legs[row - 1, _END] + abs(end - start))
+        return leg
+    return _put(legs, leg, edge, start, end, legs[_END, leg - 1] + abs(end - start))
 
 
 @kernel
-def _with_room(legs: np.ndarray, rows: int) -> np.ndarray:
-    if rows <= len(legs):
-        return legs
-    larger = np.empty((2 * rows, 4))
-    for row in range(len(legs)):
-        for column in range(4):
-            larger[row, column] = legs[row, column]
+def _with_room(legs: np.ndarray, count: int, room: int) -> np.ndarray:
+    larger = np.empty((4, room))
+    for row in range(4):
+        for leg in range(count):
+            larger[row, leg] = legs[row, leg]
     return larger

@@ -22,8 +22,9 @@ def match_hmm(roads: RoadMap, fleet: Fleet) -> tuple[Legs, np.ndarray]:
     sigma_km = np.maximum(observations.sigma_km, candidates.distance_km[:, 0] / 2)
     observations = observations._replace(sigma_km=sigma_km)
 
-    chosen = np.arange(len(sigma_km)), most_likely(network, hierarchy, observations, candidates)
-    spots = Spots(*(column[chosen] for column in candidates[1:]))
+    column, offset_km = most_likely(network, hierarchy, observations, candidates)
+    chosen = np.arange(len(column)), column
+    spots = Spots(candidates.edge[chosen], offset_km, candidates.distance_km[chosen])
     route = connect(network, hierarchy, observations.first, spots.edge, spots.offset_km)
     is_crowded = candidates.used == MOST_CANDIDATES
     if remove_detours(roads, observations, spots, route, is_crowded).any():

@@ -31,17 +31,22 @@ class _Trellis(NamedTuple):
     before: np.ndarray  # the cost of each candidate of the last observation, less the least
     cost: np.ndarray  # and of this one
     came_from: np.ndarray  # for every candidate of every observation
+    stays_on_edge: np.ndarray  # on the way from there
 
 
 def most_likely(
     network: Network, hierarchy: Hierarchy, observations: Observations, candidates: Candidates
-) -> np.ndarray:
-    """The column of each observation's chosen candidate."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The column of each observation's chosen candidate, and the truck's offset on its edge.
+
+    That is the candidate's own, unless it slipped back on a one-way road: then the truck waits.
+    """
+    shape, search = candidates.edge.shape, new_search(hierarchy)
     before, cost = np.zeros((2, MOST_CANDIDATES))
-    trellis = _Trellis(before, cost, np.zeros(candidates.edge.shape, np.int8))
-    chosen = np.zeros(len(candidates.used), np.int64)
-    _decode(network, hierarchy, new_search(hierarchy), observations, candidates, trellis, chosen)
-    return chosen
+    trellis = _Trellis(before, cost, np.zeros(shape, np.int8), np.zeros(shape, bool))
+    chosen, offset_km = np.zeros(shape[0], np.int64), np.empty(shape[0])
+    _decode(network, hierarchy, search, observations, candidates, trellis, chosen, offset_km)
+    return chosen, offset_km
 
 
 @kernel
@@ -53,6 +58,7 @@ def _decode(
     candidates: Candidates,
     trellis: _Trellis,
     chosen: np.ndarray,
+    offset_km: np.ndarray,
 ) -> None:
     sigma_km, cost = observations.sigma_km, trellis.cost
     for driver in range(len(observations.first) - 1):
@@ -72,6 +78,11 @@ def _decode(
                 trellis.before[slot] = cost[slot] - cost[best]
         for row in range(end - 1, first - 1, -1):
             chosen[row], best = best, trellis.came_from[row, best]
+        for row in range(first, end):
+            slot = chosen[row]
+            offset_km[row] = candidates.offset_km[row, slot]
+            if trellis.stays_on_edge[row, slot] and network.edge_oneway[candidates.edge[row, slot]]:
+                offset_km[row] = max(offset_km[row], offset_km[row - 1])
 
 
 @inner_kernel
@@ -91,11 +102,11 @@ def _step(
     for slot in range(candidates.used[row - 1]):
         headway_km = _headway(network, candidates, row - 1, slot, a, b) / straight_km
         trellis.before[slot] = (trellis.before[slot] + extra * headway_km) / (1 + extra)
-    sigmas_km = observations.sigma_km[row - 1] + observations.sigma_km[row]
-    spare_km = _SLACK_KM + REACH_SIGMAS * sigmas_km
+    sigma_km = math.sqrt(observations.sigma_km[row - 1] ** 2 + observations.sigma_km[row] ** 2)
+    spare_km = _SLACK_KM + 2 * REACH_SIGMAS * sigma_km
     limit_km = _CIRCUITY * straight_km + spare_km
     for _ in range(2):
-        least = _advance(network, hierarchy, search, candidates, row, limit_km, trellis)
+        least = _advance(network, hierarchy, search, candidates, row, limit_km, sigma_km, trellis)
         if least + spare_km / 2 <= limit_km:
             break
         limit_km = least + spare_km
@@ -124,6 +135,7 @@ def _advance(
     candidates: Candidates,
     row: int,
     limit_km: float,
+    sigma_km: float,
     trellis: _Trellis,
 ) -> float:
     """Find the cheapest way to each candidate of this row; return the least of their costs."""
@@ -145,8 +157,11 @@ def _advance(
             if candidates.edge[row - 1, origin] == edge:
                 ahead_km = offset_km - candidates.offset_km[row - 1, origin]
                 km = trellis.before[origin] + abs(ahead_km)
-                if km < best and (ahead_km >= 0 or not network.edge_oneway[edge]):
+                if ahead_km < 0 and network.edge_oneway[edge]:  # noise, if not a loop
+                    km += misfit_km(ahead_km, sigma_km)
+                if km < best:
                     best, came_from = km, origin
+        along_edge_km = best
         for end in range(2):
             node, last_km = _to_end(network, edge, offset_km, end, end == 1)
             if last_km < best:
@@ -155,6 +170,7 @@ def _advance(
                 if km + last_km < best:
                     best, came_from = km + last_km, origin
         trellis.cost[slot], trellis.came_from[row, slot] = best, came_from
+        trellis.stays_on_edge[row, slot] = best == along_edge_km and best < np.inf
         least = min(least, best)
     forget(search, seen)
     return least
