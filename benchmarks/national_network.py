@@ -45,13 +45,13 @@ def measured(rows: Rows, stage: str) -> Iterator[list[str]]:
     rows.append([stage, f"{cpu_s:.1f}", f"{wall_s:.1f}", f"{peak_gb:.2f}", ", ".join(notes)])
 
 
-def make_extract(work: Path, junctions: int) -> Rows:
+def make_extract(work: Path, junctions: int, buildings: int) -> Rows:
     if not (work / "country.osm.pbf").exists():
         country = generate_country(junctions)
         lat, lon = lat_lon(country.towns)
         towns = pl.DataFrame({"lat": lat, "lon": lon, "weight": country.town_junctions})
         towns.write_csv(work / "towns.csv")
-        write_pbf(country, work / "country.osm.pbf")
+        write_pbf(country, work / "country.osm.pbf", buildings)
     return []
 
 
@@ -119,8 +119,8 @@ def alone(stage: Callable[..., Rows], *arguments: object) -> Rows:
         return pool.submit(stage, *arguments).result()
 
 
-def all_rows(work: Path, junctions: int, drivers: int) -> Iterator[list[str]]:
-    yield from alone(make_extract, work, junctions)
+def all_rows(work: Path, junctions: int, buildings: int, drivers: int) -> Iterator[list[str]]:
+    yield from alone(make_extract, work, junctions, buildings)
     yield from alone(build, work)
     if drivers:
         yield from alone(make_fleet, work, drivers)
@@ -132,12 +132,14 @@ def main() -> None:
     parser = new_parser(__doc__)
     parser.add_argument("--junctions", type=int, default=1_000_000)
     parser.add_argument("--drivers", type=int, default=3086, help="0 only builds the network")
+    parser.add_argument("--buildings", type=int, default=0, help="to pad the extract with")
     arguments = parser.parse_args()
-    work = arguments.work / f"country-{arguments.junctions}"
+    padding = f"-{arguments.buildings}" if arguments.buildings else ""
+    work = arguments.work / f"country-{arguments.junctions}{padding}"
     work.mkdir(parents=True, exist_ok=True)
     print(f"Synthetic country and fleet, in {work}\n")
     header = ["Stage", "CPU s", "Wall s", "Peak GB", "Notes"]
-    print_table(header, all_rows(work, arguments.junctions, arguments.drivers))
+    print_table(header, all_rows(work, arguments.junctions, arguments.buildings, arguments.drivers))
 
 
 if __name__ == "__main__":

@@ -137,8 +137,14 @@ def lat_lon(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def write_pbf(country: Country, path: Path) -> None:
-    lat, lon = lat_lon(country.nodes)
+def write_pbf(country: Country, path: Path, buildings: int = 0) -> None:
+    """Buildings stand for the bulk of a real extract, which a reader of roads has to pass over."""
+    rng = np.random.default_rng(1)
+    plots = np.sort(rng.integers(len(country.nodes), size=buildings))
+    corners = country.nodes[plots, None] + rng.uniform(
+        0.01, 0.03, (buildings, 4)
+    ) * 1j ** np.arange(4)
+    lat, lon = lat_lon(np.concatenate([country.nodes, corners.ravel()]))
     with atomic(path) as scratch, osmium.SimpleWriter(scratch) as writer:
         for number, location in enumerate(zip(lon.tolist(), lat.tolist(), strict=True), 1):
             writer.add_node(osmium.osm.mutable.Node(id=number, location=location))
@@ -148,3 +154,7 @@ def write_pbf(country: Country, path: Path) -> None:
             )
             way = osmium.osm.mutable.Way(id=number, nodes=[node + 1 for node in nodes], tags=tags)
             writer.add_way(way)
+        for building in range(buildings):
+            ring = [len(country.nodes) + 4 * building + corner for corner in (1, 2, 3, 4, 1)]
+            number = len(country.ways) + building + 1
+            writer.add_way(osmium.osm.mutable.Way(id=number, nodes=ring, tags={"building": "yes"}))

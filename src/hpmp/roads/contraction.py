@@ -1,4 +1,4 @@
-"""Remove nodes from the least important up, adding a shortcut for each shortest path that breaks."""
+"""Remove nodes from the least important up, with a shortcut for each shortest path that breaks."""
 
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class _Graph(NamedTuple):
 def contract(
     nodes: int, tail: np.ndarray, head: np.ndarray, km: np.ndarray, label: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rank of each node, then all arcs and their km. A given arc is made of its label and -1."""
+    """Each node's rank, then all arcs and their km. A given arc is made of its label and -1."""
     room = np.bincount(np.concatenate([2 * tail, 2 * head + 1]), minlength=2 * nodes) + 2
     room_end = np.cumsum(room)
     arcs, links = 3 * len(km), 2 * room_end[-1]

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ def read_osm(path: Path, highways: Sequence[str], threads: int = 1) -> tuple[Lin
     ways = _read_ways(path, highways, threads)
     closed = _first_tag(ways, _ACCESS_TAGS).isin(["no", "private"]).to_numpy()
     usable = ways[~closed]
-    lines, not_lines = lines_from_shapes(usable.geometry.to_numpy(), _directions(usable))
+    lines, not_lines = lines_from_shapes(_shapes(usable, path), _directions(usable))
     if not len(lines.lat):
         raise InputError(f"{path}: every road is closed to trucks. Widen roads.highways")
     return lines, {
@@ -34,7 +35,9 @@ def _read_ways(path: Path, highways: Sequence[str], threads: int) -> Any:
 
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            extract = pyrosm.OSM(str(path), keep_metadata=False, workers=threads)
+            extract = pyrosm.OSM(
+                str(path), keep_metadata=False, keep_node_info=True, workers=threads
+            )
             ways = extract.get_network(
                 "driving",
                 custom_filter={"highway": list(highways)},
@@ -51,6 +54,29 @@ def _read_ways(path: Path, highways: Sequence[str], threads: int) -> Any:
     if ways is None or ways.empty:
         raise InputError(f"{path}: has no road of the classes in roads.highways. Widen that list")
     return ways
+
+
+def _shapes(ways: Any, path: Path) -> np.ndarray:
+    """pyrosm joins a way straight across the nodes that a clipped extract lacks: undo that."""
+    import shapely
+
+    shapes, nodes = ways.geometry.to_numpy().copy(), ways["nodes"].to_numpy()
+    clipped = np.flatnonzero(shapely.get_num_coordinates(shapes) < [len(ids) for ids in nodes])
+    if not len(clipped):
+        return shapes
+    places = _node_places(path, {node for way in clipped for node in nodes[way]})
+    for way in clipped:
+        runs = [[*run] for is_there, run in groupby(map(places.get, nodes[way]), bool) if is_there]
+        shapes[way] = shapely.MultiLineString([run for run in runs if len(run) > 1])
+    return shapes
+
+
+def _node_places(path: Path, ids: set[int]) -> dict[int, tuple[float, float]]:
+    import osmium
+
+    reader = osmium.FileProcessor(osmium.io.File(path, "pbf"), osmium.osm.NODE)
+    found: Any = reader.with_filter(osmium.filter.IdFilter(ids))
+    return {node.id: (node.lon, node.lat) for node in found if node.location.valid()}
 
 
 def _first_tag(ways: Any, tags: Sequence[str]) -> Any:
