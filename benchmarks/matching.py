@@ -21,7 +21,7 @@ METHODS = "nearest", "hmm"
 PERIODS_S = 10, 60, 120
 DESIGN_PHASE, CHECK_PHASES = 0.0, (0.2, 0.4, 0.6, 0.8)
 
-TRACK_GRID = (8, 16, 32), (50, 100, 300), (10, 20, 50, 100, 200), (0, 30, 100)
+TRACK_GRID = (4, 8, 16), (50, 100, 300), (10, 20, 50, 100, 200), (0, 30, 100, 300)
 FLEET_GRID = (4, 8, 16), (300, 1000, 5000), (50, 300, 1000, 3000), (0, 1000, 5000)
 # fastmm tabulates every shortest path up to this length, and breaks a track at a longer gap.
 TRACK_GAP_KM, FLEET_GAP_KM = 5.0, 300.0

@@ -34,8 +34,9 @@ def read_track(path: Path) -> Case:
     lines = Lines(lat[vertex], lon[vertex], line, np.full(len(arcs), FORWARD, np.int8))
     roads = index_network(build_network(lines)[0])
 
-    ends = to_xyz(lat, lon)[arcs[np.loadtxt(path.with_suffix(".route"), int)]]
-    waypoints = np.concatenate([ends[:1, 0], ends.mean(axis=1), ends[-1:, 1]])
+    # Rounded as the network's vertices are, so that each arc's ends fall exactly on them.
+    ends = to_xyz(lat.round(7), lon.round(7))[arcs[np.loadtxt(path.with_suffix(".route"), int)]]
+    waypoints = np.stack([ends[:, 0], ends.mean(axis=1), ends[:, 1]], axis=1).reshape(-1, 3)
     edge, offset_km, _ = snap(roads.network, roads.tree, waypoints)
     legs, _ = connect(roads.network, roads.hierarchy, np.array([0, len(edge)]), edge, offset_km)
 

@@ -56,6 +56,8 @@ def _group(
             end, centre = _grow(xyz, sigma_km, start, limit, STOP_SIGMAS)
             if end > start + 1 and time_us[end - 1] - time_us[start] < STOP_US:
                 end, centre = _grow(xyz, sigma_km, start, limit, MOVING_SIGMAS)
+                if start == first[driver] or end == limit:  # keep the route's full length
+                    centre = position(xyz, start if start == first[driver] else end - 1)
             least = np.inf
             starts[count] = chosen[count] = start
             for row in range(start, end):
