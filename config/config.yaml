@@ -17,6 +17,8 @@ inputs:
   existing: null
   # Your own plans, scored beside the models: a name, then a stations file.
   plans: {}
+  # Which of your files hold made-up data, so that the results are labelled synthetic.
+  synthetic: []
 
 # The fleet that is generated when inputs.records is null.
 synthetic:
@@ -108,6 +110,8 @@ route_cover:
   new_sites: false
   # The cost of such a site, in the units of the stations' costs.
   new_site_cost: 3
+  # Scales the length of the search, which may then find a cheaper plan.
+  effort: 1
 
 # The paper's Algorithm 1.
 simulation:

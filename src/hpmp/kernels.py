@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from hpmp.sources import PACKAGE, digest_files, source_closure
 
@@ -46,7 +47,7 @@ def _compiled(function: Function, **options: Any) -> Function:
     finally:
         settings.CACHE_DIR = previous
     if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
-        dispatcher.compile = _alone_in(folder)(dispatcher.compile)
+        dispatcher.compile = global_compiler_lock(_alone_in(folder)(dispatcher.compile))
     return cast(Function, dispatcher)
 
 
@@ -65,7 +66,10 @@ def _cache_folder(source: Path) -> Path:
 
 @contextmanager
 def _alone_in(folder: Path) -> Iterator[None]:
-    """The first job compiles while the others wait, then they load its result."""
+    """The first job compiles while the others wait, then they load its result.
+
+    numba's own lock, taken before this one, does the same for threads.
+    """
     if folder in _locked:
         yield
         return

@@ -18,7 +18,7 @@ STAGES = {
 TALLIES = [
     rules.network.output.tally,
     rules.candidates.output.tally,
-    *([rules.synthetic_fleet.output.tally] if "records" in SYNTHETIC else []),
+    *([rules.synthetic_fleet.output.tally] if study.inputs.records is None else []),
     rules.clean.output.tally,
     rules.routes.output.tally,
     *dict.fromkeys(plan_file(plan, fit).with_suffix(".json") for plan in PLANS for fit in FITS),
@@ -46,6 +46,7 @@ rule record:
         code=code("record"),
         stages=lambda wildcards: {stage: list(map(str, paths)) for stage, paths in STAGES.items()},
         config=lambda wildcards: public_config(study),
+        synthetic=SYNTHETIC,
         inputs=lambda wildcards: sources.describe(),
     script:
         "../scripts/record.py"

@@ -1,3 +1,7 @@
+HPMP_SETTINGS = settings_digest("solve_hpmp", study.hpmp.p)
+SCP_SETTINGS = settings_digest("solve_scp", study.scp.radius_km)
+
+
 checkpoint cells:
     """Cut demand and sites into H3 cells. Their number decides the fan-out."""
     input:
@@ -31,7 +35,7 @@ rule solve_hpmp:
     input:
         cells=WORK / "cells/hpmp.{fit}/cells.arrays",
     output:
-        WORK / "cells/hpmp.{fit}/{first}-{end}.json",
+        WORK / "cells/hpmp.{fit}" / HPMP_SETTINGS / "{first}-{end}.json",
     log:
         LOGS / "solve_hpmp/{fit}.{first}-{end}.log",
     benchmark:
@@ -53,7 +57,7 @@ rule solve_scp:
     input:
         cells=WORK / "cells/scp.{fit}/cells.arrays",
     output:
-        WORK / "cells/scp.{fit}/{first}-{end}.json",
+        WORK / "cells/scp.{fit}" / SCP_SETTINGS / "{first}-{end}.json",
     log:
         LOGS / "solve_scp/{fit}.{first}-{end}.log",
     benchmark:

@@ -1,5 +1,6 @@
-"""The checked study, its folders, and the functions that rules share."""
+# The checked study, its folders, and the functions that rules share.
 
+import hashlib
 import json
 import re
 import shlex
@@ -13,7 +14,9 @@ JOB_SETUP = (
 ROOT = Path(workflow.basedir)
 if (ROOT / "src").is_dir():  # a checkout runs its own library, whatever is installed
     sys.path.insert(0, str(ROOT / "src"))
-    JOB_SETUP += f"export PYTHONPATH={shlex.quote(str(ROOT / 'src'))}${{PYTHONPATH:+:$PYTHONPATH}}; "
+    JOB_SETUP += (
+        f"export PYTHONPATH={shlex.quote(str(ROOT / 'src'))}${{PYTHONPATH:+:$PYTHONPATH}}; "
+    )
 
 from hpmp.config.loading import validate
 from hpmp.config.study import NAME_PATTERN
@@ -58,6 +61,15 @@ def code(script, *assets):
     return lambda wildcards: code_digest(ROOT / "workflow" / "scripts" / f"{script}.py", *assets)
 
 
+def settings_digest(script, *params):
+    """Names a folder of batches after what made them.
+
+    Snakemake looks for interrupted jobs before it expands checkpoints, so it would take a batch
+    that outlived a killed run as current under any later params.
+    """
+    return hashlib.sha256(repr((code(script)(None), params)).encode()).hexdigest()[:8]
+
+
 def files_of(key):
     """A user's files count as changed by their content, which `content_of` gives, not by date."""
     paths = [str(path) for path in sources.files(key)]
@@ -76,11 +88,11 @@ def split_if_training(wildcards):
     return WORK / "split.arrays" if wildcards.fit == "training" else []
 
 
-def batches(pattern, tally, unit, size):
+def batches(pattern, tally, unit, size, **wildcards):
     """A batch is named after its range, so that one from another setting is never gathered."""
     count = json.loads(Path(tally).read_text())["counts"][unit]
     bounds = [(first, min(first + size, count)) for first in range(0, count, size)]
-    return [str(pattern).format(first=first, end=end) for first, end in bounds]
+    return [str(pattern).format(first=first, end=end, **wildcards) for first, end in bounds]
 
 
 def route_batches(wildcards):
@@ -90,10 +102,12 @@ def route_batches(wildcards):
 
 def cell_batches(wildcards):
     tally = checkpoints.cells.get(**wildcards).output.tally
-    pattern = Path(tally).with_name("{first}-{end}.json")
-    return batches(pattern, tally, "cells", study.fanout.cells_per_job)
+    pattern = getattr(rules, f"solve_{wildcards.model}").output[0]
+    return batches(pattern, tally, "cells", study.fanout.cells_per_job, fit=wildcards.fit)
 
 
 def plan_results(plan):
     solves = expand(rules.join_cells.output.solves, model=plan, fit=FITS)
-    return (solves if plan in ("hpmp", "scp") else []) + expand(rules.publish_plan.output, plan=plan)
+    return (solves if plan in ("hpmp", "scp") else []) + expand(
+        rules.publish_plan.output, plan=plan
+    )

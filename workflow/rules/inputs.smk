@@ -2,6 +2,7 @@ rule network:
     """Build the road graph with its spatial index and routing hierarchy."""
     input:
         files=lambda wildcards: files_of("inputs.roads"),
+        history=sources.history_marker(),
     output:
         roads=WORK / "roads.arrays",
         tally=WORK / "tallies/network.json",

@@ -1,11 +1,11 @@
 rule download:
     """Fetch an input on the submitting host, since compute nodes often have no network."""
     output:
-        OUT / "downloads/{key}/{file}",
+        OUT / "downloads/{key}/{address}/{file}",
     log:
-        LOGS / "download/{key}.{file}.log",
+        LOGS / "download/{key}.{address}.{file}.log",
     benchmark:
-        BENCHMARKS / "download/{key}.{file}.tsv"
+        BENCHMARKS / "download/{key}.{address}.{file}.tsv"
     localrule: True
     conda:
         ENVIRONMENT
@@ -20,6 +20,8 @@ rule download:
 
 rule synthetic_roads:
     """Invent a road network between real Brazilian cities."""
+    input:
+        history=sources.history_marker(),
     output:
         OUT / "synthetic/roads.osm.pbf",
     log:
@@ -57,7 +59,7 @@ rule synthetic_stations:
     params:
         code=code("synthetic_stations"),
         seed=study.synthetic.seed,
-        is_demo="roads" in SYNTHETIC,
+        is_demo=study.inputs.roads is None,
     script:
         "../scripts/synthetic_stations.py"
 
@@ -87,6 +89,6 @@ rule synthetic_fleet:
         drivers=study.synthetic.drivers,
         days=study.synthetic.days,
         seed=study.synthetic.seed,
-        is_demo="roads" in SYNTHETIC,
+        is_demo=study.inputs.roads is None,
     script:
         "../scripts/synthetic_fleet.py"

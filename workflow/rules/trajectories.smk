@@ -1,10 +1,13 @@
+FILL_SETTINGS = settings_digest("fill", study.matching.method)
+
+
 rule fill:
     """Fill the routes of a batch of drivers."""
     input:
         roads=rules.network.output.roads,
         fleet=rules.clean.output.fleet,
     output:
-        routes=WORK / "routes/{first}-{end}.arrays",
+        routes=WORK / "routes" / FILL_SETTINGS / "{first}-{end}.arrays",
     log:
         LOGS / "fill/{first}-{end}.log",
     benchmark:

@@ -10,4 +10,4 @@ with job_log(snakemake):
     stages = {stage: list(map(Path, paths)) for stage, paths in params.stages.items()}
     tallies = list(map(Path, snakemake.input.tallies))
     study = describe_study(output.parent.parent, params.config, params.inputs, stages, tallies)
-    write_json(output, study | software())
+    write_json(output, study | {"synthetic": params.synthetic} | software())

@@ -35,11 +35,6 @@ def describe_study(
     return {
         "format_version": FORMAT_VERSION,
         "name": config["name"],
-        "synthetic": [
-            entry["key"].removeprefix("inputs.")
-            for entry in inputs
-            if entry["origin"] == "synthetic"
-        ],
         "config": config,
         "seeds": {key: config[key]["seed"] for key in ("synthetic", "evaluation")},
         "working_directory": str(Path.cwd()),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
+import osmium
 import polars as pl
 
 from hpmp.config.loading import load_study
@@ -16,7 +17,7 @@ from hpmp.inputs.records import read_records
 from hpmp.inputs.stations import read_stations
 from hpmp.pipeline.launch import STUDY_FILE, workflow_root
 from hpmp.pipeline.study_inputs import GENERATED, StudyInputs
-from hpmp.roads.placement import check_near_roads, extent
+from hpmp.roads.placement import Extent, check_near_roads, extent
 from hpmp.roads.reading import read_network
 from hpmp.roads.road_map import RoadMap, index_network
 from hpmp.siting.sites import mark_candidates
@@ -43,6 +44,7 @@ class _Checker:
     def __init__(self, study: Study) -> None:
         self.study, self.sources = study, StudyInputs(study)
         self.roads: RoadMap | None = None
+        self.region: Extent | None = None
 
     def check(self, key: str) -> str | None:
         """Print what the input holds; return its error, if it has one."""
@@ -66,7 +68,8 @@ class _Checker:
 
     def _read_roads(self, path: Path) -> None:
         if path.stat().st_size > LARGEST_ROADS_MB * 1e6:
-            print("  too large to read in seconds: the run will set the tables against it")
+            self.region = _stated_extent(path)
+            print(f"  too large to read in seconds; its stated extent: {self.region or 'none'}")
             return
         network, counts = read_network(path, **self.study.roads.model_dump())
         self.roads = index_network(network)
@@ -86,8 +89,8 @@ class _Checker:
         _print_counts(reading.counts)
         if len(table):
             print(f"  extent: {extent(table['lat'].to_numpy(), table['lon'].to_numpy())}")
-        if self.roads:
-            check_near_roads(self.roads, table, files, kind)
+        if reference := self.roads or self.region:
+            check_near_roads(reference, table, files, kind)
         if kind == "records":
             times = table.select(first=pl.min("timestamp"), last=pl.max("timestamp")).row(0)
             print("  dates: {:%Y-%m-%d %H:%M} to {:%Y-%m-%d %H:%M} UTC".format(*times))
@@ -96,6 +99,19 @@ class _Checker:
         elif kind == "stations" and self.roads:
             marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
             _print_counts({"candidates": int(marked["candidate"].sum())})
+
+
+def _stated_extent(path: Path) -> Extent | None:
+    """The bounding box in the header of an OpenStreetMap extract."""
+    if path.suffix.lower() != ".pbf":
+        return None
+    try:
+        box = osmium.FileProcessor(path).header.box()
+    except RuntimeError as error:
+        raise InputError(f"{path}: is not an .osm.pbf ({error}). Download it again") from None
+    if not box.valid():
+        return None
+    return Extent(box.bottom_left.lat, box.top_right.lat, box.bottom_left.lon, box.top_right.lon)
 
 
 def _print_counts(counts: Mapping[str, int], indent: str = "  ") -> None:

@@ -1,7 +1,7 @@
 """Every key of a study, with its default and its meaning."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
@@ -9,6 +9,7 @@ from hpmp.config.section import Section
 from hpmp.inputs.options import RecordOptions, TableOptions
 
 Model = Literal["hpmp", "scp", "greedy", "route_cover"]
+Generable = Literal["roads", "stations", "records"]
 NAME_PATTERN = r"\w[\w.-]{0,79}"
 
 
@@ -47,6 +48,8 @@ class Inputs(Section):
     """Chargers already built. They are in every plan, at no cost."""
     plans: dict[Name, str] = {}
     """Your own plans, scored beside the models: a name, then a stations file."""
+    synthetic: list[Generable] = []
+    """Which of your files hold made-up data, so that the results are labelled synthetic."""
 
 
 class Reading(Section):
@@ -169,6 +172,8 @@ class RouteCover(Section):
     """Whether it may also build on the roadside, where there is no station."""
     new_site_cost: Positive = 3.0
     """The cost of such a site, in the units of the stations' costs."""
+    effort: Annotated[Positive, Field(le=1000)] = 1.0
+    """Scales the length of the search, which may then find a cheaper plan."""
 
 
 class Simulation(Section):
@@ -272,5 +277,8 @@ class Study(Section):
 
     @property
     def synthetic_inputs(self) -> list[str]:
-        """Those of roads, stations and records that are generated."""
-        return [key for key in ("roads", "stations", "records") if not getattr(self.inputs, key)]
+        """Those of roads, stations and records that are generated, here or by the user."""
+        made_up = self.inputs.synthetic
+        return [
+            key for key in get_args(Generable) if key in made_up or not getattr(self.inputs, key)
+        ]

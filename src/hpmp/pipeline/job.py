@@ -1,6 +1,9 @@
 """The log of a Snakemake job, and how its failure reaches the terminal."""
 
+import gc
 import logging
+import os
+import resource
 import sys
 import time
 from collections.abc import Iterator
@@ -11,6 +14,8 @@ from typing import Any
 from hpmp.errors import InputError
 
 QUIET_SECONDS = 10  # a job that runs longer shows its progress on the terminal too
+
+_THREAD_LIMITS = ["OMP_NUM_THREADS", "POLARS_MAX_THREADS", "NUMBA_NUM_THREADS"]
 
 log = logging.getLogger("hpmp")
 
@@ -26,8 +31,12 @@ def job_log(snakemake: Any) -> Iterator[None]:
     logging.basicConfig(format=layout, datefmt="%H:%M:%S", handlers=handlers)
     logging.captureWarnings(True)
     log.setLevel(logging.INFO)
-    log.info("started with %d threads", snakemake.threads)
+    limits = {name: os.environ.get(name) for name in _THREAD_LIMITS}
+    log.info("started with %d threads; %s", snakemake.threads, limits)
     path.with_suffix(".error").unlink(missing_ok=True)
+    # Loading numba makes a million lasting objects; collecting over them is a fifth of a short job.
+    gc.freeze()
+    gc.set_threshold(100_000)
     try:
         yield
     except InputError as error:
@@ -37,7 +46,17 @@ def job_log(snakemake: Any) -> Iterator[None]:
     except Exception:
         log.exception("failed")
         raise
-    log.info("finished in %.1f s", time.monotonic() - started)
+    gc.freeze()
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    log.info("finished: %.2f CPU s, %.0f MB at most", usage.ru_utime + usage.ru_stime, _peak_mb())
+
+
+def _peak_mb() -> float:
+    """Linux's rusage would start from the size of the Snakemake that forked this job."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # macOS counts bytes
+    return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def take_errors(logs: Path) -> list[str]:

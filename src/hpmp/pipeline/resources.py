@@ -5,7 +5,8 @@ processor five times slower than the benchmark's, and for compiling kernels.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -34,11 +35,16 @@ NEEDS = {
 }
 
 
+def _size_mb(files: Iterable[str]) -> float:
+    """Snakemake asks again once the files that are still missing have been made."""
+    return sum(path.stat().st_size for path in map(Path, files) if path.is_file()) / 1e6
+
+
 def threads_for(kind: str) -> Callable[..., int]:
     need = NEEDS[kind]
 
     def threads(wildcards: Any, input: Any) -> int:
-        return min(1 + int(input.size_mb / need.mb_per_thread), need.most_threads)
+        return min(1 + int(_size_mb(input) / need.mb_per_thread), need.most_threads)
 
     return threads
 
@@ -48,11 +54,11 @@ def resources_for(kind: str, extra_mb: float = 0) -> dict[str, Callable[..., int
     need = NEEDS[kind]
 
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:
-        size_mb = input.size_mb + extra_mb
+        size_mb = _size_mb(input) + extra_mb
         return math.ceil(need.base_mb + need.mb_per_mb * size_mb) * 2 ** (attempt - 1)
 
     def runtime(wildcards: Any, input: Any, attempt: int) -> int:
-        size_mb = input.size_mb + extra_mb
+        size_mb = _size_mb(input) + extra_mb
         return math.ceil(need.base_minutes + need.minutes_per_mb * size_mb) * 2 ** (attempt - 1)
 
     return {"mem_mb": mem_mb, "runtime": runtime}

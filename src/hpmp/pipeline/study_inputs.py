@@ -13,6 +13,7 @@ from hpmp.errors import InputError
 from hpmp.inputs.download import download_name, public_url
 from hpmp.inputs.files import companion_files, is_url, resolve_files
 
+STATE = Path(".snakemake", "hpmp")
 GENERATED = {
     "inputs.roads": "synthetic/roads.osm.pbf",
     "inputs.stations": "synthetic/stations.csv",
@@ -38,8 +39,20 @@ class StudyInputs:
         if key in self.own:
             return self.own[key]
         if key in self.urls:
-            return [self.folder / "downloads" / key / download_name(self.urls[key])]
+            address = hashlib.sha256(self.urls[key].encode()).hexdigest()[:8]
+            return [self.folder / "downloads" / key / address / download_name(self.urls[key])]
         return [self.folder / GENERATED[key]] if key in GENERATED else []
+
+    def history_marker(self) -> Path:
+        """An input of the first rules, as old as Snakemake's record of this study.
+
+        Without that record Snakemake cannot see changed params, and would keep any results.
+        """
+        marker = STATE / f"{self.folder.name}.history"
+        if not marker.exists():
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.touch()
+        return marker
 
     def made_files(self) -> list[Path]:
         """Those that the run downloads or generates."""
@@ -71,7 +84,7 @@ class StudyInputs:
         """Hashed once: every start of Snakemake asks, and a cluster job is such a start."""
         if key not in self.own:
             return {}
-        store = Path(".snakemake", "hpmp", f"{self.folder.name}.{key}.json")
+        store = STATE / f"{self.folder.name}.{key}.json"
         known = {}
         with suppress(OSError, ValueError):
             known = json.loads(store.read_text())

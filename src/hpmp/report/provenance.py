@@ -14,7 +14,7 @@ _MEANINGS = {
     "features_read": "Features read",
     "dropped_not_lines": "Dropped: not lines",
     "dropped_islands": "Dropped: pieces that join no other road",
-    "dropped_island_km": "Their length, km",
+    "dropped_island_km": "Dropped with them, km",
     "components": "Separate networks",
     "road_km": "Length, km",
     "read": "Rows read",
@@ -26,7 +26,7 @@ _MEANINGS = {
     "drivers": "Drivers kept",
     "gaps": "Steps between records",
     "unroutable_gaps": "With no road path, bridged straight",
-    "bridged_km": "Their length, km",
+    "bridged_km": "Bridged, km",
     "impossible_jumps": "Too fast to be driven",
     "route_km": "Driven, km",
 }
@@ -59,14 +59,22 @@ def solver_rows(manifest: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
 def _solve_details(solve: Mapping[str, Any]) -> str:
     if solve.get("gap") is not None:
         return (
-            f"No plan that covers as much costs less than {amount(solve['lower_bound'])}: "
-            f"a gap of {percent(solve['gap'])}."
+            "No plan that covers as much, with the same reserve, costs less than "
+            f"{amount(solve['lower_bound'])}: a gap of {percent(solve['gap'])}."
         )
+    if "budget" in solve:
+        return f"The best plan found for a budget of {amount(solve['budget'])}."
     if "cells" in solve:
         return (
             f"{counted(solve['cells'], 'cell')} with demand, {solve['cells_without_candidate']:,} "
             f"of them with no candidate; {solve['unserved_demand']:,} of "
             f"{counted(solve['demand_points'], 'demand point')} set aside."
+        )
+    if "components" in solve:
+        return (
+            f"Within range of each other, its stations form {counted(solve['components'], 'group')}. "
+            f"On {solve['roads_with_capped_flow']:,} of {counted(solve['used_roads'], 'used road')}, "
+            "even all candidates cannot serve the flow."
         )
     numbers = {name: value for name, value in solve.items() if isinstance(value, int | float)}
     return "; ".join(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,11 +12,27 @@ from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
 from hpmp.sphere import to_lat_lon, to_xyz
 
-NEAR_KM = 50.0
+NEAR_KM, NEAR_DEGREES = 50.0, 0.5
 _SAMPLE = 5000
 
 
-def check_near_roads(roads: RoadMap, table: pl.DataFrame, files: Sequence[Path], key: str) -> None:
+class Extent(NamedTuple):
+    south: float
+    north: float
+    west: float
+    east: float
+
+    def __str__(self) -> str:
+        return "lat {:.2f} to {:.2f}, lon {:.2f} to {:.2f}".format(*self)
+
+
+def extent(lat: np.ndarray, lon: np.ndarray) -> Extent:
+    return Extent(lat.min(), lat.max(), lon.min(), lon.max())
+
+
+def check_near_roads(
+    roads: RoadMap | Extent, table: pl.DataFrame, files: Sequence[Path], key: str
+) -> None:
     """Refuse positions that fit the roads better with lat and lon swapped, or not at all."""
     if table.is_empty():
         return
@@ -31,17 +48,17 @@ def check_near_roads(roads: RoadMap, table: pl.DataFrame, files: Sequence[Path],
             f"the other way round. Swap the two columns, or name them in reading.{key}.columns"
         )
     if near == 0 and _share_near(roads, lat, lon) == 0:
+        box = roads if isinstance(roads, Extent) else extent(*to_lat_lon(roads.network.point_xyz))
         raise InputError(
-            f"{source}: the positions ({extent(lat, lon)}) lie nowhere near the roads "
-            f"({extent(*to_lat_lon(roads.network.point_xyz))}). "
+            f"{source}: the positions ({extent(lat, lon)}) lie nowhere near the roads ({box}). "
             "Check the coordinates' signs, and that inputs.roads covers the same region"
         )
 
 
-def extent(lat: np.ndarray, lon: np.ndarray) -> str:
-    return f"lat {lat.min():.2f} to {lat.max():.2f}, lon {lon.min():.2f} to {lon.max():.2f}"
-
-
-def _share_near(roads: RoadMap, lat: np.ndarray, lon: np.ndarray) -> float:
-    is_near = snap(roads.network, roads.tree, to_xyz(lat, lon), NEAR_KM).edge >= 0
+def _share_near(roads: RoadMap | Extent, lat: np.ndarray, lon: np.ndarray) -> float:
+    if isinstance(roads, Extent):
+        outside = [roads.south - lat, lat - roads.north, roads.west - lon, lon - roads.east]
+        is_near = np.max(outside, axis=0) <= NEAR_DEGREES
+    else:
+        is_near = snap(roads.network, roads.tree, to_xyz(lat, lon), NEAR_KM).edge >= 0
     return float((is_near & (np.abs(lat) <= 90)).mean())

@@ -117,7 +117,7 @@ def _fix_hours(rng: np.random.Generator, diary: _Diary, is_silent: bool) -> np.n
         interval[:] = SILENT_FIX_HOURS
     expected = np.concatenate([[0], np.cumsum(np.diff(diary.hours) / interval)])
     ticks = np.cumsum(rng.lognormal(-0.5, 1.0, 2 * int(expected[-1]) + 10))
-    hours = np.interp([0.0, *ticks[ticks < expected[-1]]], expected, diary.hours)
+    hours = np.interp([0.0, *ticks[ticks < expected[-1]], expected[-1]], expected, diary.hours)
     return np.unique(np.rint(hours * 3600)) / 3600
 
 

@@ -83,8 +83,8 @@ function addDemand() {
 }
 
 function addRoads() {
-  const colours = ["#dadde2", "#bcc2ca", "#9aa2ad", "#747e8c", "#4d5765"];
-  const weights = [0.8, 1.2, 2, 3, 4.5];
+  const colours = ["#cdd1d8", "#b0b7c0", "#939ca8", "#747e8c", "#4d5765"];
+  const weights = [0.9, 1.5, 2.2, 3, 4.5];
   const classes = data.roads
     .map((roads, index) => ({ ...roads, colour: colours[index], weight: weights[index] }))
     .filter((roads) => roads.lines.length);
