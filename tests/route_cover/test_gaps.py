@@ -6,7 +6,7 @@ import pytest
 
 from hpmp.siting.route_cover.gaps import find_gaps
 from tests.route_cover.studies import missed_km, problem_of, random_problem
-from tests.support.equator import KM_PER_DEGREE, roads_of
+from tests.support.equator import KM_PER_DEGREE, ORIGIN_LON, lat_lon, roads_of
 
 
 def figures(problem):
@@ -19,11 +19,11 @@ def test_both_directions_share_one_stretch_across_junctions():
     problem = problem_of([[0, 700], [700, 0], [0, 250]], [100, 550], roads=roads)
     (gap,) = find_gaps(problem, 5.0)
     assert gap["properties"] == pytest.approx(
-        {"rank": 1, "drivers_stranded": 2, "length_km": 440, "lat": 0, "lon": 325 / KM_PER_DEGREE},
+        {"rank": 1, "drivers_stranded": 2, "length_km": 440, "lat": 0, "lon": lat_lon([325])[1][0]},
         abs=1e-3,
     )
     assert gap["geometry"]["type"] == "LineString"
-    ends_km = np.sort(gap["geometry"]["coordinates"], axis=0) * KM_PER_DEGREE
+    ends_km = (np.sort(gap["geometry"]["coordinates"], axis=0) - [ORIGIN_LON, 0]) * KM_PER_DEGREE
     assert ends_km == pytest.approx(np.array([[105, 0], [545, 0]]), abs=0.01)
 
 

@@ -136,7 +136,7 @@ def test_new_sites_close_a_gap_and_cost_what_is_set():
     plan = solve_route_cover(problem, CoverSettings(new_sites=True, new_site_cost=2.5))
     assert plan.summary["cost"] == 4.5
     assert plan.stations["new_site"].to_list() == [True, False, False]
-    assert plan.stations["station_id"][0].startswith("new-0.000000N-4.")
+    assert plan.stations["station_id"][0].startswith("new-0.000000N-45.")
     assert np.isnan(outcome_of(problem, plan.stations).stranded_km).all()
 
 

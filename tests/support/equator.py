@@ -14,13 +14,14 @@ from hpmp.trajectories.filling import fill
 from hpmp.trajectories.fleet import Fleet
 
 KM_PER_DEGREE = 6371.0088 * math.pi / 180
+ORIGIN_LON = -50  # readers take (0, 0) for a missing position
 
 
 def lat_lon(points_km):
     """Degrees for points given as (km east, km north), or as km east alone."""
     pairs = [point if isinstance(point, tuple) else (point, 0) for point in points_km]
     east, north = np.array(pairs, float).reshape(-1, 2).T
-    return north / KM_PER_DEGREE, east / KM_PER_DEGREE
+    return north / KM_PER_DEGREE, ORIGIN_LON + east / KM_PER_DEGREE
 
 
 def xyz(points_km):

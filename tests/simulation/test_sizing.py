@@ -1,0 +1,49 @@
+import math
+
+import numpy as np
+import polars as pl
+import pytest
+
+from hpmp.simulation.metrics import Run
+from hpmp.simulation.outcome import Charges, Outcome, Trial
+from hpmp.simulation.sizing import Sizing, erlang_c, plugs_needed, sizing_table
+from tests.support.equator import roads_of, routes_of
+
+
+def by_the_formula(plugs, load):
+    waiting = load**plugs / math.factorial(plugs) * plugs / (plugs - load)
+    return waiting / (waiting + sum(load**busy / math.factorial(busy) for busy in range(plugs)))
+
+
+@pytest.mark.parametrize(
+    ("plugs", "load", "chance"),
+    [(1, 0.5, 0.5), (2, 1, 1 / 3), (3, 2, 4 / 9), (11, 10, 0.6821), (14, 10, 0.1741), (2, 2, 1)],
+)
+def test_textbook_erlang_c(plugs, load, chance):
+    assert erlang_c(np.array([plugs]), np.array([load]))[0] == pytest.approx(chance, abs=5e-5)
+
+
+def test_plugs_are_the_fewest_that_meet_the_wait():
+    rng = np.random.default_rng(1)
+    arrivals, hours = rng.uniform(0, 60, 100), rng.uniform(0.2, 1.5, 100)
+    plugs, waits = plugs_needed(arrivals, hours, 5 / 60)
+    for count, wait, load, charge in zip(
+        plugs.tolist(), waits, arrivals * hours, hours, strict=True
+    ):
+        assert wait == pytest.approx(by_the_formula(count, load) * charge / (count - load))
+        assert wait <= 5 / 60
+        fewer = count - 1
+        assert fewer <= load or by_the_formula(fewer, load) * charge / (fewer - load) > 5 / 60
+
+
+def test_a_station_sized_by_hand():
+    """Two days; three charges of an hour each, two of them at 09:00. Scaled by 2, the load is 2."""
+    routes = routes_of(roads_of([0, 10]), [0, 10], hours=[0, 48])
+    time_us = (np.array([9.5, 15, 33.2]) * 3.6e9).astype(np.int64)
+    outcome = Outcome(None, None, None, Charges(np.zeros(3, int), np.full(3, 200.0), time_us))
+    run = Run("m", 5, pl.DataFrame({"station_id": ["busy", "idle"]}), Trial(outcome, outcome))
+    table = sizing_table([run], routes, Sizing(1.5, 300, 2, 6))
+    assert table.select("kwh_per_day", "peak_hour_arrivals", "plugs", "grid_kw").rows() == [
+        (900, 2, 4, 1200),  # three plugs would mean 27 minutes, four 5.2
+        (0, 0, 1, 300),
+    ]

@@ -1,0 +1,149 @@
+"""No config key can leave a stale result."""
+
+import shutil
+
+import polars as pl
+import pytest
+
+from hpmp.config.loading import flatten
+from hpmp.config.study import Study
+from tests.support.flow import onward
+from tests.support.project import ROOT, SMALL, Project, changed
+
+MODELS = ["greedy", "route_cover_full", "gaps"]
+READ_OPTIONS = {"encoding": "utf-8", "decimal_mark": ".", "layer": "other", "crs": "EPSG:4326"}
+READERS = {
+    "records": "clean",
+    "stations": "candidates",
+    "existing": "candidates",
+    "plans": "own_plan",
+    "places": "synthetic_fleet",
+}
+
+# For each key: another value, and the rules that use it.
+KEYS = {
+    "name": ("other", ["network"]),
+    "inputs.roads": ("copy/roads.geojson", ["network"]),
+    "inputs.stations": ("existing.csv", ["candidates"]),
+    "inputs.records": ("copy/records.csv", ["clean"]),
+    "inputs.existing": (None, ["candidates"]),
+    "inputs.plans": ({"mine": "stations.csv"}, ["own_plan"]),
+    "inputs.synthetic": (
+        ["records"],
+        ["publish_plan", "metrics", "sizing", "comparison", "rollout", "gaps", "route_figure"],
+    ),
+    "synthetic.drivers": (5, ["synthetic_fleet"]),
+    "synthetic.days": (6, ["synthetic_fleet"]),
+    "synthetic.seed": (2, ["synthetic_fleet", "synthetic_stations"]),
+    "synthetic.places": (None, ["synthetic_fleet"]),
+    "roads.highways": (["trunk"], ["network"]),
+    "roads.layer": ("roads", ["network"]),
+    "roads.min_island_km": (1, ["network"]),
+    "roads.point_spacing_km": (0.5, ["network"]),
+    "cleaning.max_error_m": (100, ["clean"]),
+    "cleaning.min_records_per_day": (10, ["clean"]),
+    "cleaning.max_speed_kmh": (50, ["clean", "routes"]),
+    "cleaning.max_road_distance_km": (0.1, ["clean"]),
+    "matching.method": ("nearest", ["fill"]),
+    "candidates.max_road_distance_km": (0.1, ["candidates"]),
+    "candidates.unit_cost": (2, ["candidates", "own_plan"]),
+    "vehicle.range_km": (120, ["demand", *MODELS, "simulate", "rollout"]),
+    "vehicle.rest_charge_hours": (8, ["demand", *MODELS[1:], "simulate", "rollout"]),
+    "models": (["hpmp", "route_cover"], ["metrics", "sizing", "comparison"]),
+    "hpmp.resolution": (4, ["cells"]),
+    "hpmp.p": (2, ["solve_hpmp"]),
+    "scp.resolution": (2, ["cells"]),
+    "scp.radius_km": (40, ["solve_scp"]),
+    "greedy.alpha": (0.2, ["greedy"]),
+    "greedy.capacity_drivers": (1, ["greedy"]),
+    "greedy.connectivity": ("once", ["greedy"]),
+    "route_cover.detour_km": (0.5, ["route_cover_full", "gaps", "rollout", "figures"]),
+    "route_cover.reserve_km": (40, ["route_cover_full"]),
+    "route_cover.budget": (3, ["route_cover"]),
+    "route_cover.new_sites": (True, ["route_cover_full"]),
+    "route_cover.new_site_cost": (5, ["route_cover_full"]),
+    "route_cover.effort": (2, ["route_cover_full"]),
+    "simulation.detours_km": ([2], ["simulate", "metrics"]),
+    "simulation.preferred_detour_km": (3, ["simulate"]),
+    "evaluation.holdout": (0.5, ["split"]),
+    "evaluation.seed": (2, ["split"]),
+    "sizing.consumption_kwh_per_km": (2, ["sizing"]),
+    "sizing.charger_kw": (50, ["sizing"]),
+    "sizing.fleet_scale": (100, ["sizing"]),
+    "sizing.mean_wait_minutes": (0.1, ["sizing"]),
+    "report.min_drivers": (1, ["html_report"]),
+    "report.show_driver": (True, ["html_report"]),
+    "fanout.drivers_per_job": (4, ["fill"]),
+    "fanout.cells_per_job": (10, ["solve_hpmp", "solve_scp"]),
+    "reading.records.time_zone": ("America/Sao_Paulo", ["clean"]),
+    "reading.records.date_order": ("ymd", ["clean"]),
+    **{
+        f"reading.{table}.{option}": (value, [rule])
+        for table, rule in READERS.items()
+        for option, value in (READ_OPTIONS | {"columns": {"lat": "lat"}}).items()
+    },
+}
+
+FROM_FILES = changed(
+    SMALL, {"inputs.existing": "existing.csv", "inputs.plans": {"mine": "mine.csv"}}
+)
+GENERATED = SMALL | {
+    "inputs": {"roads": "roads.geojson"},
+    "synthetic": {"drivers": 4, "days": 8, "places": "stations.csv"},
+    "models": [],
+}
+
+
+def finished_study(folder, config):
+    project = Project(folder).write_small_inputs()
+    stations = pl.read_csv(folder / "stations.csv")
+    stations.head(5).write_csv(folder / "existing.csv")
+    stations.tail(30).write_csv(folder / "mine.csv")
+    (folder / "copy").mkdir()
+    for name in ("roads.geojson", "records.csv"):
+        shutil.copy(folder / name, folder / "copy")
+    project.run(config)
+    return project
+
+
+@pytest.fixture(scope="module")
+def study_using(tmp_path_factory):
+    studies = {}
+
+    def study(key):
+        is_generated = key.startswith(("synthetic.", "reading.places."))
+        config = GENERATED if is_generated else FROM_FILES
+        if is_generated not in studies:
+            studies[is_generated] = finished_study(tmp_path_factory.mktemp("keys"), config)
+        return studies[is_generated], config
+
+    return study
+
+
+def test_the_table_has_every_key():
+    assert KEYS.keys() == flatten(Study().model_dump()).keys()
+
+
+def test_scripts_see_the_config_through_params_only():
+    scripts = list((ROOT / "workflow/scripts").glob("*.py"))
+    assert scripts
+    assert not [script for script in scripts if "snakemake.config" in script.read_text()]
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_a_change_reaches_the_rules_that_use_it_and_no_others(key, study_using):
+    (value, users), (study, config) = KEYS[key], study_using(key)
+    assert set(users) <= study.would_run(changed(config, {key: value})) <= onward(*users)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", KEYS)
+def test_a_partial_rerun_ends_as_a_clean_run(key, study_using, tmp_path):
+    study, config = study_using(key)
+    config = changed(config, {key: KEYS[key][0]})
+    partial = study.copy_to(tmp_path / "partial")
+    clean = study.copy_to(tmp_path / "clean", with_results=False)
+    partial.run(config)
+    clean.run(config)
+    assert partial.outcome() == clean.outcome()
+    assert partial.manifest()["renderings"] == clean.manifest()["renderings"]
