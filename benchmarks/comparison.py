@@ -1,0 +1,79 @@
+"""`route_cover` beside the paper's models, on the federal highways with a synthetic fleet."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks.national.inputs import REAL_STATIONS, national_inputs
+from benchmarks.national.runs import print_table, run_study
+from hpmp.report.naming import label
+from hpmp.storage import read_json
+from hpmp.tables import read_csv
+
+HEAD = [
+    "Plan",
+    "Stations",
+    "Coverage at 5, 10, 20 km",
+    "Best, 5 km",
+    "Unseen at 5, 10, 20 km",
+    "Electric km, 5 km",
+]
+
+
+def rows(folder: Path, names: dict[str, str]) -> Iterator[list[str]]:
+    metrics = read_csv(folder / "metrics.csv")
+    for model, name in names.items():
+        own = metrics.filter(pl.col("model") == model)
+        coverage, unseen = (
+            ", ".join(f"{share:.2%}" for share in own[column])
+            for column in ("coverage", "unseen_coverage")
+        )
+        first = own.row(0, named=True)
+        best, electric = f"{first['best_coverage']:.2%}", f"{first['electric_km_share']:.2%}"
+        yield [name, f"{first['stations']:,}", coverage, best, unseen, electric]
+
+
+def print_solve(folder: Path, jobs: pl.DataFrame) -> None:
+    solve = read_json(folder / "work/plans/route_cover.all.json")["counts"]
+    job = jobs.filter(rule="route_cover_full", job="all").row(0, named=True)
+    print(
+        f"\nroute_cover: cost {solve['cost']:g}, bound {solve['lower_bound']:g}, gap "
+        f"{solve['gap']:.1%}, {solve['new_sites']} new sites; {job['cpu_s']:.0f} CPU s, {job['peak_mb']} MB."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--work", type=Path, default=Path("results/benchmarks/national"))
+    work = parser.parse_args().work.resolve()
+    inputs = national_inputs(work)
+    study, folder = {"name": "topped-up", "inputs": inputs}, work / "results/topped-up"
+
+    coarser = []
+    for resolution in (3, 4):
+        run_study(
+            work, study | {"models": ["hpmp"], "hpmp": {"resolution": resolution}}, "metrics.csv"
+        )
+        coarser += rows(folder, {"hpmp": f"HPMP, resolution {resolution}"})
+    (folder / "work/plans/route_cover_full.all.parquet").unlink(missing_ok=True)
+    cost = run_study(work, study, "manifest.json")
+    names = {model: label(model) for model in ("hpmp", "scp", "greedy", "route_cover", "ceiling")}
+    print_table(HEAD, [*coarser, *rows(folder, names | {"hpmp": "HPMP, resolution 5"})])
+    print_solve(folder, cost.jobs)
+    print(f"The report is {(folder / 'report.html').stat().st_size / 1e6:.1f} MB.")
+    equal_cost = read_csv(folder / "comparison.csv").filter(detour_km=5).drop("synthetic")
+    print_table(equal_cost.columns, equal_cost.with_columns(pl.col(pl.Float64).round(4)).rows())
+
+    real = inputs | {"stations": str(REAL_STATIONS), "synthetic": ["records"]}
+    for new_sites in (True, False):
+        study = {"name": "real-stations", "inputs": real, "route_cover": {"new_sites": new_sites}}
+        cost = run_study(work, study, "metrics.csv" if new_sites else "manifest.json")
+        print(f"\nWith the real stations alone, and new_sites: {new_sites}")
+        print_table(HEAD, rows(work / "results/real-stations", names))
+        print_solve(work / "results/real-stations", cost.jobs)
+
+
+if __name__ == "__main__":
+    main()

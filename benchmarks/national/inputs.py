@@ -1,0 +1,52 @@
+"""Inputs of the paper's size: real highways and stations, topped up with synthetic ones."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from hpmp.config.study import Roads
+from hpmp.inputs.options import TableOptions
+from hpmp.inputs.places import read_places
+from hpmp.inputs.stations import read_stations
+from hpmp.roads.reading import read_network
+from hpmp.roads.road_map import RoadMap, index_network
+from hpmp.siting.sites import mark_candidates
+from hpmp.sphere import displaced, to_lat_lon, to_xyz
+from hpmp.synthetic.fleet import generate_fleet
+from hpmp.synthetic.places import attach_places
+from hpmp.synthetic.stations import generate_stations
+from hpmp.tables import write_csv
+
+BRAZIL = Path(os.environ.get("HPMP_REFERENCE_DATA", "../shared/data")).resolve() / "brazil"
+ROADS, REAL_STATIONS = BRAZIL / "federal_highways.geojson", BRAZIL / "anp_stations.parquet"
+
+DRIVERS = 3148  # cleaning leaves the paper's 3,086
+STATIONS, ROADSIDE_STATIONS, SEED = 42_000, 15_000, 1
+
+
+def national_inputs(work: Path, scale: int = 1) -> dict[str, object]:
+    """The `inputs` of a study. Files made by an earlier run are used again."""
+    stations, records = work / "stations.csv", work / f"records-x{scale}.csv"
+    if not (stations.exists() and records.exists()):
+        roads = index_network(read_network(ROADS, **Roads().model_dump())[0])
+        towns = read_places([BRAZIL / "municipalities.csv"], TableOptions()).table
+        write_csv(stations, _stations(roads, towns))
+        fleet = generate_fleet(roads, attach_places(roads, towns)[0], DRIVERS * scale, 75, SEED)
+        write_csv(records, fleet.records)
+    paths = {"roads": ROADS, "stations": stations, "records": records}
+    return {key: str(path) for key, path in paths.items()} | {"synthetic": ["stations", "records"]}
+
+
+def _stations(roads: RoadMap, towns: pl.DataFrame) -> pl.DataFrame:
+    """The real ones, roadside ones for about 19,000 candidates, and the rest away in towns."""
+    real = read_stations([REAL_STATIONS], TableOptions()).table.drop("cost")
+    roadside = generate_stations(roads.network, SEED, ROADSIDE_STATIONS, in_town_share=0)
+    rng = np.random.default_rng(SEED)
+    centres = to_xyz(towns["lat"], towns["lon"])[rng.integers(len(towns), size=STATIONS)]
+    lat, lon = to_lat_lon(displaced(centres, *rng.normal(scale=2, size=(2, STATIONS))))
+    ids = [f"synthetic-town-{number:05}" for number in range(STATIONS)]
+    in_towns = pl.DataFrame({"station_id": ids, "lat": lat, "lon": lon})
+    in_towns = in_towns.filter(~mark_candidates(roads, in_towns, 2)["candidate"])
+    return pl.concat([real, roadside, in_towns], how="diagonal").head(STATIONS)

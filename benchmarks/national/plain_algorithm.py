@@ -1,0 +1,48 @@
+"""Algorithm 1 in plain Python, scanning forward as the paper does. The tests use it too."""
+
+from collections.abc import Sequence
+
+
+def algorithm_1(
+    km: Sequence[float],
+    station: Sequence[int],
+    off_km: Sequence[float],
+    range_km: float,
+    near_km: float,
+    far_km: float,
+) -> tuple[float | None, list[int]]:
+    """Where the driver is stranded, or None, and the route point of each stop."""
+    reach, start = range_km, 0
+    stops: list[int] = []
+    while reach < km[-1]:
+        preferred = fallback = None
+        for point in range(start, len(km)):
+            if km[point] + near_km > reach:
+                break
+            detour = off_km[point]
+            if detour >= far_km or km[point] - detour + range_km <= reach + 0.001:
+                continue
+            if detour < near_km:
+                preferred = point
+            elif km[point] + far_km <= reach and (fallback is None or detour <= off_km[fallback]):
+                fallback = point
+        stop = fallback if preferred is None else preferred
+        if stop is None:
+            return reach, stops
+        stops.append(stop)
+        reach = km[stop] - off_km[stop] + range_km
+        start = _after_pass(station, off_km, stop)
+    return None, stops
+
+
+def _after_pass(station: Sequence[int], off_km: Sequence[float], stop: int) -> int:
+    """Where another station is nearest, or the truck turns back toward this one."""
+    has_receded = False
+    for point in range(stop, len(station)):
+        if station[point] != station[stop]:
+            return point
+        if point > 0 and station[point - 1] == station[stop]:
+            if has_receded and off_km[point] < off_km[point - 1]:
+                return point
+            has_receded |= off_km[point] > off_km[point - 1]
+    return len(station)
