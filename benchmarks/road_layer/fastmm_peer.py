@@ -1,6 +1,10 @@
 """`fastmm` on our networks, with its answers in the form that the mismatch measure takes."""
 
+import os
+import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -30,9 +34,23 @@ class Answer(NamedTuple):
     breaks: int = 0
 
 
+@contextmanager
+def _logging_to_stderr() -> Iterator[None]:
+    """fastmm's C++ logs to standard output, where it would break up the tables."""
+    sys.stdout.flush()
+    output = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(output, 1)
+        os.close(output)
+
+
 class Peer:
     """Where fastmm breaks a track, the pieces are joined by shortest paths, in its favour."""
 
+    @_logging_to_stderr()
     def __init__(self, roads: RoadMap, longest_gap_km: float, cache: Path) -> None:
         network = roads.network
         lat, lon = to_lat_lon(network.point_xyz.mean(axis=0))

@@ -1,5 +1,6 @@
 """Remove nodes from the least important up, with a shortcut for each shortest path that breaks."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,14 @@ import numpy as np
 from hpmp.kernels import boolean, inner_kernel, int64, kernel
 from hpmp.roads.heap import pop, push
 
+log = logging.getLogger(__name__)
+
 # The columns of an arc. HOPS counts its edges; LEFT and RIGHT say what it is made of.
 TAIL, HEAD, HOPS, LEFT, RIGHT = range(5)
 _FIRST, _END, _ROOM_END = range(3)  # of a list's links
 _OTHER, _ARC = range(2)  # of a link
 _SETTLE_LIMITS = 20, 400  # when estimating, and when contracting
+_NODES_PER_REPORT = 100_000
 _TOLERANCE = 0.5  # a node this close to the front goes at once, and is not estimated again
 
 
@@ -53,8 +57,11 @@ def contract(
     rank, level = np.empty(nodes, np.int32), np.zeros(nodes, np.int32)
     queue, waiting = np.empty((nodes + 1, 2)), nodes
     _begin(graph, tail, head, km, label, queue)
-    while waiting := _contract_while_room(graph, queue, waiting, level, rank):
-        graph = _enlarged(graph)
+    while waiting:
+        until = max(waiting - _NODES_PER_REPORT, 0)
+        while (waiting := _contract_while_room(graph, queue, waiting, until, level, rank)) > until:
+            graph = _enlarged(graph)
+        log.info("ranked %d of %d nodes for routing", nodes - waiting, nodes)
     return rank, graph.arc[: graph.used[0]], graph.arc_km[: graph.used[0]]
 
 
@@ -92,10 +99,10 @@ def _begin(
 
 @kernel
 def _contract_while_room(
-    graph: _Graph, queue: np.ndarray, waiting: int, level: np.ndarray, rank: np.ndarray
+    graph: _Graph, queue: np.ndarray, waiting: int, until: int, level: np.ndarray, rank: np.ndarray
 ) -> int:
     """Return the number of nodes still waiting. Those shallow in the hierarchy go first."""
-    while waiting:
+    while waiting > until:
         if not _has_room(graph, int(queue[0, 1])):
             break
         _, node, waiting = pop(queue, waiting)
