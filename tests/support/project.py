@@ -101,6 +101,7 @@ class Project:
 
     def run(self, config, *arguments, targets=()):
         """The jobs that ran, as `rule` or `rule/wildcards`."""
+        self.name = config.get("name", "demo")
         before = self._logs()
         done = self.snakemake(config, *arguments, targets=targets)
         assert done.returncode == 0, done.stderr[-4000:]

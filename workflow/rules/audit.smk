@@ -30,7 +30,7 @@ rule record:
     input:
         files=[path for paths in STAGES.values() for path in paths],
         tallies=TALLIES,
-        made_inputs=sources.made_files(),
+        made_inputs=sources.made_files(*sources.keys),
     output:
         WORK / "record.json",
     log:

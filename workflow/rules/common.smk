@@ -71,13 +71,16 @@ def settings_digest(script, *params):
 
 
 def files_of(key):
-    """A user's files count as changed by their content, which `content_of` gives, not by date."""
-    paths = [str(path) for path in sources.files(key)]
-    return [ancient(path) for path in paths] if key in sources.own else paths
+    """A param with the files to read and a digest of the user's own, which are not rule inputs.
 
+    Snakemake would go by their dates, and read a brace in a name as a wildcard.
+    """
 
-def content_of(key):
-    return lambda wildcards: sources.fingerprint(key)
+    def files(wildcards):
+        name = key.format(**wildcards)
+        return {"paths": list(map(str, sources.files(name))), "digest": sources.fingerprint(name)}
+
+    return files
 
 
 def plan_file(plan, fit):

@@ -1,7 +1,7 @@
 rule network:
     """Build the road graph with its spatial index and routing hierarchy."""
     input:
-        files=lambda wildcards: files_of("inputs.roads"),
+        made=sources.made_files("inputs.roads"),
         history=sources.history_marker(),
     output:
         roads=WORK / "roads.arrays",
@@ -12,12 +12,12 @@ rule network:
         BENCHMARKS / "network.tsv"
     conda:
         ENVIRONMENT
-    threads: threads_for("network")
+    threads: threads_for("network", sources.own_mb("inputs.roads"))
     resources:
-        **resources_for("network"),
+        **resources_for("network", sources.own_mb("inputs.roads")),
     params:
         code=code("network"),
-        content=content_of("inputs.roads"),
+        files=files_of("inputs.roads"),
         roads=study.roads.model_dump(),
     script:
         "../scripts/network.py"
@@ -27,8 +27,7 @@ rule candidates:
     """Read the stations and existing chargers, and keep those by a road as sites."""
     input:
         roads=rules.network.output.roads,
-        stations=lambda wildcards: files_of("inputs.stations"),
-        existing=lambda wildcards: files_of("inputs.existing"),
+        made=sources.made_files("inputs.stations", "inputs.existing"),
     output:
         stations=OUT / "stations.csv",
         sites=WORK / "sites.parquet",
@@ -41,11 +40,11 @@ rule candidates:
         ENVIRONMENT
     threads: threads_for("light")
     resources:
-        **resources_for("light"),
+        **resources_for("light", sources.own_mb("inputs.stations")),
     params:
         code=code("candidates"),
-        stations_content=content_of("inputs.stations"),
-        existing_content=content_of("inputs.existing"),
+        stations=files_of("inputs.stations"),
+        existing=files_of("inputs.existing"),
         stations_reading=study.reading.stations.model_dump() if study.inputs.stations else {},
         existing_reading=study.reading.existing.model_dump() if study.inputs.existing else {},
         max_road_distance_km=study.candidates.max_road_distance_km,
@@ -58,7 +57,7 @@ checkpoint clean:
     """Read and filter the records. The number of drivers left decides the fan-out."""
     input:
         roads=rules.network.output.roads,
-        records=lambda wildcards: files_of("inputs.records"),
+        made=sources.made_files("inputs.records"),
     output:
         fleet=WORK / "fleet.arrays",
         drivers=WORK / "drivers.parquet",
@@ -69,12 +68,12 @@ checkpoint clean:
         BENCHMARKS / "clean.tsv"
     conda:
         ENVIRONMENT
-    threads: threads_for("table")
+    threads: threads_for("table", sources.own_mb("inputs.records"))
     resources:
-        **resources_for("table"),
+        **resources_for("table", sources.own_mb("inputs.records")),
     params:
         code=code("clean"),
-        content=content_of("inputs.records"),
+        files=files_of("inputs.records"),
         reading=study.reading.records.model_dump() if study.inputs.records else {},
         cleaning=study.cleaning.model_dump(),
     script:

@@ -26,7 +26,7 @@ rule own_plan:
     input:
         roads=rules.network.output.roads,
         sites=rules.candidates.output.sites,
-        files=lambda wildcards: files_of(f"inputs.plans.{wildcards.plan}"),
+        made=lambda wildcards: sources.made_files(f"inputs.plans.{wildcards.plan}"),
     output:
         plan=WORK / "plans/{plan}.all.parquet",
         tally=WORK / "plans/{plan}.all.json",
@@ -44,7 +44,7 @@ rule own_plan:
         **resources_for("light"),
     params:
         code=code("own_plan"),
-        content=lambda wildcards: sources.fingerprint(f"inputs.plans.{wildcards.plan}"),
+        files=files_of("inputs.plans.{plan}"),
         reading=study.reading.plans.model_dump(),
         unit_cost=study.candidates.unit_cost,
     script:

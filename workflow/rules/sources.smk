@@ -68,7 +68,7 @@ rule synthetic_fleet:
     """Drive a fleet over the roads and record it as phones would."""
     input:
         roads=WORK / "roads.arrays",
-        places=lambda wildcards: files_of("synthetic.places"),
+        made=sources.made_files("synthetic.places"),
     output:
         records=OUT / "synthetic/records.csv",
         truth=OUT / "synthetic/true_routes.arrays",
@@ -84,7 +84,7 @@ rule synthetic_fleet:
         **resources_for("synthetic_fleet", study.synthetic.drivers * study.synthetic.days / 800),
     params:
         code=code("synthetic_fleet", PACKAGE / "synthetic/cities.csv"),
-        content=content_of("synthetic.places"),
+        places=files_of("synthetic.places"),
         reading=study.reading.places.model_dump() if study.synthetic.places else {},
         drivers=study.synthetic.drivers,
         days=study.synthetic.days,

@@ -7,16 +7,16 @@ from hpmp.storage import load_arrays
 from hpmp.tables import write_csv, write_parquet
 
 with job_log(snakemake):
-    files, params = snakemake.input, snakemake.params
-    roads = load_arrays(files.roads, RoadMap)
+    params = snakemake.params
+    roads = load_arrays(snakemake.input.roads, RoadMap)
     near_km = params.max_road_distance_km
     stations = read_marked_stations(
-        roads, files.stations, params.stations_reading, "stations", near_km
+        roads, params.stations["paths"], params.stations_reading, "stations", near_km
     )
     counts, notes, existing = stations.counts, stations.notes, None
-    if files.existing:
+    if params.existing["paths"]:
         built = read_marked_stations(
-            roads, files.existing, params.existing_reading, "existing", near_km
+            roads, params.existing["paths"], params.existing_reading, "existing", near_km
         )
         counts = counts | {f"existing_{name}": count for name, count in built.counts.items()}
         notes, existing = notes + built.notes, built.table

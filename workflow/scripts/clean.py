@@ -11,7 +11,7 @@ from hpmp.tables import write_parquet
 from hpmp.trajectories.cleaning import clean
 
 with job_log(snakemake):
-    files = [Path(file) for file in snakemake.input.records]
+    files = [Path(file) for file in snakemake.params.files["paths"]]
     roads = load_arrays(snakemake.input.roads, RoadMap)
     reading = read_records(files, RecordOptions(**snakemake.params.reading))
     check_near_roads(roads, reading.table, files, "records")

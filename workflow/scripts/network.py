@@ -7,7 +7,7 @@ from hpmp.roads.road_map import index_network
 from hpmp.storage import save_arrays
 
 with job_log(snakemake):
-    path = Path(snakemake.input.files[0])
+    path = Path(snakemake.params.files["paths"][0])
     network, counts = read_network(path, **snakemake.params.roads, threads=snakemake.threads)
     log.info("indexing %d edges", counts["edges"])
     save_arrays(snakemake.output.roads, index_network(network))

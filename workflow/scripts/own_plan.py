@@ -8,7 +8,9 @@ from hpmp.tables import read_parquet
 
 with job_log(snakemake):
     roads = load_arrays(snakemake.input.roads, RoadMap)
-    reading = read_marked_stations(roads, snakemake.input.files, snakemake.params.reading, "plans")
+    reading = read_marked_stations(
+        roads, snakemake.params.files["paths"], snakemake.params.reading, "plans"
+    )
     plan = own_plan(reading.table, read_parquet(snakemake.input.sites), snakemake.params.unit_cost)
     plan.summary.update(reading.counts)
     save_plan(plan, snakemake.output)

@@ -13,7 +13,7 @@ from hpmp.synthetic.places import attach_places, random_places
 from hpmp.tables import write_csv
 
 with job_log(snakemake):
-    params, files = snakemake.params, [Path(file) for file in snakemake.input.places]
+    params, files = snakemake.params, [Path(file) for file in snakemake.params.places["paths"]]
     roads = load_arrays(snakemake.input.roads, RoadMap)
     notes: list[str] = []
     if files:

@@ -16,7 +16,7 @@ from hpmp.inputs.reading import Reading
 from hpmp.inputs.records import read_records
 from hpmp.inputs.stations import read_stations
 from hpmp.pipeline.launch import STUDY_FILE, workflow_root
-from hpmp.pipeline.study_inputs import GENERATED, StudyInputs
+from hpmp.pipeline.study_inputs import StudyInputs
 from hpmp.roads.placement import Extent, check_near_roads, extent
 from hpmp.roads.reading import read_network
 from hpmp.roads.road_map import RoadMap, index_network
@@ -31,7 +31,7 @@ def main(files: list[Path], configfile: list[Path]) -> int:
     files = [*files, *configfile] or [path for path in [STUDY_FILE] if path.is_file()]
     study = load_study([workflow_root() / "config" / "config.yaml", *files])
     checker = _Checker(study)
-    errors = [error for key in GENERATED | checker.sources.specs if (error := checker.check(key))]
+    errors = [error for key in checker.sources.keys if (error := checker.check(key))]
     if errors:
         raise InputError("\nhpmp: ".join(errors))
     print(f"No fault found. Results will go to {checker.sources.folder}.")

@@ -40,17 +40,17 @@ def _size_mb(files: Iterable[str]) -> float:
     return sum(path.stat().st_size for path in map(Path, files) if path.is_file()) / 1e6
 
 
-def threads_for(kind: str) -> Callable[..., int]:
+def threads_for(kind: str, extra_mb: float = 0) -> Callable[..., int]:
     need = NEEDS[kind]
 
     def threads(wildcards: Any, input: Any) -> int:
-        return min(1 + int(_size_mb(input) / need.mb_per_thread), need.most_threads)
+        return min(1 + int((_size_mb(input) + extra_mb) / need.mb_per_thread), need.most_threads)
 
     return threads
 
 
 def resources_for(kind: str, extra_mb: float = 0) -> dict[str, Callable[..., int]]:
-    """Both double with each retry. `extra_mb` stands for input that is not a file."""
+    """Both double with each retry. `extra_mb` stands for data that is no input of the rule."""
     need = NEEDS[kind]
 
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:

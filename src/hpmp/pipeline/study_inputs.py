@@ -27,6 +27,7 @@ class StudyInputs:
     def __init__(self, study: Study) -> None:
         self.folder = Path("results", study.name)
         self.specs = input_specs(study)
+        self.keys = list(GENERATED | self.specs)
         self.urls = {key: spec for key, spec in self.specs.items() if is_url(spec)}
         self.own = {
             key: resolve_files(spec, key) for key, spec in self.specs.items() if not is_url(spec)
@@ -54,9 +55,12 @@ class StudyInputs:
             marker.touch()
         return marker
 
-    def made_files(self) -> list[Path]:
+    def made_files(self, *keys: str) -> list[Path]:
         """Those that the run downloads or generates."""
-        return [self.files(key)[0] for key in GENERATED | self.specs if key not in self.own]
+        return [path for key in keys if key not in self.own for path in self.files(key)]
+
+    def own_mb(self, key: str) -> float:
+        return sum(path.stat().st_size for path in self.own.get(key, [])) / 1e6
 
     def fingerprint(self, key: str) -> str:
         """Changes with the content of the user's files, which their dates need not show."""
@@ -66,7 +70,7 @@ class StudyInputs:
     def describe(self) -> list[dict[str, Any]]:
         """For the manifest. Files that the run makes have no digest yet."""
         entries: list[dict[str, Any]] = []
-        for key in GENERATED | self.specs:
+        for key in self.keys:
             if key in self.own:
                 entries += [
                     {"key": key, "origin": "file", "path": path, "sha256": digest}
