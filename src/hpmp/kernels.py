@@ -29,11 +29,11 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel for hot loops, which allocates nothing and so counts no references.
+    """A kernel for hot loops: it is inlined, and allocates nothing, so counts no references.
 
-    Counting costs two atomic operations per array in every tuple passed, on every call.
+    A call would copy every array of every tuple passed, and count it with two atomic operations.
     """
-    return _compiled(function, _nrt=False)
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def _compiled(function: Function, **options: Any) -> Function:
