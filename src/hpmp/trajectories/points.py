@@ -43,26 +43,36 @@ def new_trace(network: Network, legs: Legs) -> Trace:
 @inner_kernel
 def trace_route(network: Network, legs: Legs, driver: int, trace: Trace) -> int:
     """Write the driver's route points in driving order, and return their number."""
-    count = int64(0)
+    count = point = int64(0)  # `point` is the last one at or before the truck's offset
+    offsets = network.point_km
     for leg in range(legs.first[driver], legs.first[driver + 1]):
         edge, start, end = int64(legs.edge[leg]), legs.from_km[leg], legs.to_km[leg]
         if edge == BRIDGE:
             count = _trace_bridge(network, legs, leg, trace, count)
             continue
-        low, high = segment_at(network, edge, start), segment_at(network, edge, end)
-        passed = range(low + 1, high + 1, 1) if start < end else range(low, high, -1)
-        for point in passed:
-            offset = network.point_km[point]
-            if offset != start and offset != end:
-                trace.km[count] = legs.end_km[leg] - abs(end - offset)
-                trace.point[count] = point
+        first, last = network.edge_first[edge], network.edge_first[edge + 1] - 1
+        if start == 0 or start == offsets[last]:
+            point = first if start == 0 else last
+        elif start == end or not first <= point < last:
+            point = segment_at(network, edge, start)
+        end_km = legs.end_km[leg]
+        if start < end:
+            while offsets[point + 1] < end:
+                point += 1
+                trace.km[count], trace.point[count] = end_km - (end - offsets[point]), point
                 count += 1
-        trace.km[count] = legs.end_km[leg]
-        if network.point_km[high] == end or network.point_km[high + 1] == end:
-            trace.point[count] = high + (network.point_km[high] != end)
-        else:
-            trace.point[count], trace.segment[count] = -1, high
-            store(trace.xyz, count, position_on(network, edge, end))
+            point += offsets[point + 1] == end
+        elif start > end:
+            point -= offsets[point] == start
+            while offsets[point] > end:
+                trace.km[count], trace.point[count] = end_km - (offsets[point] - end), point
+                count, point = count + 1, point - 1
+        trace.km[count], trace.point[count] = end_km, point
+        if offsets[point] != end:
+            trace.point[count], trace.segment[count] = -1, point
+            a, b = position(network.point_xyz, point), position(network.point_xyz, point + 1)
+            share = (end - offsets[point]) / (offsets[point + 1] - offsets[point])
+            store(trace.xyz, count, between(a, b, share))
         count += 1
     return count
 
