@@ -1,13 +1,13 @@
 """`route_cover` beside the paper's models, on the federal highways with a synthetic fleet."""
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
 from benchmarks.national.inputs import REAL_STATIONS, national_inputs
-from benchmarks.national.runs import print_table, run_study
+from benchmarks.national.runs import run_study
+from benchmarks.setting import new_parser, print_table
 from hpmp.report.naming import label
 from hpmp.storage import read_json
 from hpmp.tables import read_csv
@@ -40,18 +40,18 @@ def print_solve(folder: Path, jobs: pl.DataFrame) -> None:
     job = jobs.filter(rule="route_cover_full", job="all").row(0, named=True)
     print(
         f"\nroute_cover: cost {solve['cost']:g}, bound {solve['lower_bound']:g}, gap "
-        f"{solve['gap']:.1%}, {solve['new_sites']} new sites; {job['cpu_s']:.0f} CPU s, {job['peak_mb']} MB."
+        f"{solve['gap']:.1%}, {solve['new_sites']} new sites; "
+        f"{job['cpu_s']:.0f} CPU s, {job['peak_mb']} MB."
     )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=Path, default=Path("results/benchmarks/national"))
+    parser = new_parser(__doc__, "national")
     work = parser.parse_args().work.resolve()
     inputs = national_inputs(work)
     study, folder = {"name": "topped-up", "inputs": inputs}, work / "results/topped-up"
 
-    coarser = []
+    coarser: list[list[str]] = []
     for resolution in (3, 4):
         run_study(
             work, study | {"models": ["hpmp"], "hpmp": {"resolution": resolution}}, "metrics.csv"
@@ -65,6 +65,10 @@ def main() -> None:
     print(f"The report is {(folder / 'report.html').stat().st_size / 1e6:.1f} MB.")
     equal_cost = read_csv(folder / "comparison.csv").filter(detour_km=5).drop("synthetic")
     print_table(equal_cost.columns, equal_cost.with_columns(pl.col(pl.Float64).round(4)).rows())
+
+    cost = run_study(work, study | {"route_cover": {"reserve_km": 90}}, "metrics.csv")
+    print_table(HEAD, rows(folder, {"route_cover": "Route cover, `reserve_km: 90`"}))
+    print_solve(folder, cost.jobs)
 
     real = inputs | {"stations": str(REAL_STATIONS), "synthetic": ["records"]}
     for new_sites in (True, False):

@@ -10,8 +10,8 @@ import polars as pl
 
 from benchmarks.road_layer.fastmm_peer import Answer, Peer, Settings
 from benchmarks.road_layer.mismatch import driven_km, stretches_of, wrong_km
-from benchmarks.road_layer.setting import federal_highways, new_parser, print_table, reference_data
 from benchmarks.road_layer.tracks import Case, read_track, synthetic_case, thinned
+from benchmarks.setting import federal_highways, new_parser, print_table, reference_data
 from hpmp.synthetic.places import attach_places
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.fleet import select_drivers

@@ -17,8 +17,8 @@ import polars as pl
 
 from benchmarks.road_layer.country import generate_country, lat_lon, write_pbf
 from benchmarks.road_layer.mismatch import stretches_of, wrong_km
-from benchmarks.road_layer.setting import MIN_ISLAND_KM, new_parser, print_table
 from benchmarks.road_layer.tracks import synthetic_case
+from benchmarks.setting import MIN_ISLAND_KM, new_parser, print_table
 from hpmp.roads.build import build_network
 from hpmp.roads.osm import read_osm
 from hpmp.roads.road_map import RoadMap, index_network

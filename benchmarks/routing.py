@@ -13,7 +13,7 @@ import numpy as np
 import pyroutingkit
 from scipy.spatial import KDTree
 
-from benchmarks.road_layer.setting import federal_highways, new_parser, print_table
+from benchmarks.setting import federal_highways, new_parser, print_table
 from hpmp.roads.network import node_count
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.routing import road_distances_km

@@ -3,7 +3,6 @@
 The fleet and most stations are synthetic; the roads are the federal highways.
 """
 
-import argparse
 import shutil
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,8 @@ import polars as pl
 
 from benchmarks.national.inputs import national_inputs
 from benchmarks.national.paper_stack import PaperStack
-from benchmarks.national.runs import Cost, print_table, run_study
+from benchmarks.national.runs import Cost, run_study
+from benchmarks.setting import new_parser, print_table
 from hpmp.config.loading import read_config
 from hpmp.pipeline.launch import workflow_root
 from hpmp.roads.road_map import RoadMap
@@ -71,8 +71,7 @@ def print_paper_stack(folder: Path, step: int, ours: Cost) -> bool:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--work", type=Path, default=Path("results/benchmarks/national"))
+    parser = new_parser(__doc__, "national")
     parser.add_argument("--step", type=int, default=20, help="the paper's stack takes one in STEP")
     parser.add_argument("--tenfold", action="store_true", help="also run ten times the drivers")
     options = parser.parse_args()

@@ -1,17 +1,15 @@
 """Inputs of the paper's size: real highways and stations, topped up with synthetic ones."""
 
-import os
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from hpmp.config.study import Roads
+from benchmarks.setting import federal_highways, reference_data
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.places import read_places
 from hpmp.inputs.stations import read_stations
-from hpmp.roads.reading import read_network
-from hpmp.roads.road_map import RoadMap, index_network
+from hpmp.roads.road_map import RoadMap
 from hpmp.siting.sites import mark_candidates
 from hpmp.sphere import displaced, to_lat_lon, to_xyz
 from hpmp.synthetic.fleet import generate_fleet
@@ -19,7 +17,7 @@ from hpmp.synthetic.places import attach_places
 from hpmp.synthetic.stations import generate_stations
 from hpmp.tables import write_csv
 
-BRAZIL = Path(os.environ.get("HPMP_REFERENCE_DATA", "../shared/data")).resolve() / "brazil"
+BRAZIL = reference_data() / "brazil"
 ROADS, REAL_STATIONS = BRAZIL / "federal_highways.geojson", BRAZIL / "anp_stations.parquet"
 
 DRIVERS = 3148  # cleaning leaves the paper's 3,086
@@ -30,7 +28,7 @@ def national_inputs(work: Path, scale: int = 1) -> dict[str, object]:
     """The `inputs` of a study. Files made by an earlier run are used again."""
     stations, records = work / "stations.csv", work / f"records-x{scale}.csv"
     if not (stations.exists() and records.exists()):
-        roads = index_network(read_network(ROADS, **Roads().model_dump())[0])
+        roads = federal_highways()
         towns = read_places([BRAZIL / "municipalities.csv"], TableOptions()).table
         write_csv(stations, _stations(roads, towns))
         fleet = generate_fleet(roads, attach_places(roads, towns)[0], DRIVERS * scale, 75, SEED)

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import networkx as nx
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.neighbors import BallTree
 
 from hpmp.roads.network import Network
@@ -82,7 +83,9 @@ class PaperRoads:
 
     def points(self, stretches: list[Stretch]) -> tuple[np.ndarray, np.ndarray]:
         """The km and position of each route point: road points passed, and records."""
-        kms, xyzs, driven_km = [], [], 0.0
+        kms: list[ArrayLike] = []
+        xyzs: list[ArrayLike] = []
+        driven_km = 0.0
         for index, (edge, start, end) in enumerate(stretches):
             if index and start == end:
                 continue
@@ -90,7 +93,7 @@ class PaperRoads:
             offsets, xyz = self.network.point_km[own], self.network.point_xyz[own]
             passed = np.flatnonzero((offsets > min(start, end)) & (offsets < max(start, end)))
             passed = passed if start < end else passed[::-1]
-            after = min(np.searchsorted(offsets, end, side="right"), len(offsets) - 1)
+            after = min(int(np.searchsorted(offsets, end, side="right")), len(offsets) - 1)
             share = (end - offsets[after - 1]) / (offsets[after] - offsets[after - 1])
             kms += [driven_km + np.abs(offsets[passed] - start), [driven_km + abs(end - start)]]
             xyzs += [xyz[passed], [xyz[after - 1] * (1 - share) + xyz[after] * share]]

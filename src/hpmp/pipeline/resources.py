@@ -1,7 +1,7 @@
 """Threads, memory and time for each rule, from the size of its inputs.
 
-The figures are about three times what `benchmarks/` measures, and the times allow for a
-processor five times slower than the benchmark's, and for compiling kernels.
+The figures are from `benchmarks/`: memory with half again or more to spare, and time for a
+processor five times slower and for compiling kernels.
 """
 
 import math
@@ -19,11 +19,13 @@ class Need(NamedTuple):
     minutes_per_mb: float = 0.01
     mb_per_thread: float = math.inf
     most_threads: int = 1
+    most_mb: float = math.inf
 
 
 NEEDS = {
     "light": Need(),
-    "network": Need(1500, 8, 15, 0.1, 100, 4),
+    # Memory follows the roads, and a large extract is mostly other things.
+    "network": Need(1500, 80, 15, 0.1, 100, 4, most_mb=16_000),
     "table": Need(1500, 12, 10, 0.02, 100, 4),
     "synthetic_fleet": Need(1500, 2, 30, 0.05),
     "fill": Need(1000, 1.5, 15, 0.05, 50, 2),
@@ -55,7 +57,9 @@ def resources_for(kind: str, extra_mb: float = 0) -> dict[str, Callable[..., int
 
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:
         size_mb = _size_mb(input) + extra_mb
-        return math.ceil(need.base_mb + need.mb_per_mb * size_mb) * 2 ** (attempt - 1)
+        return math.ceil(min(need.base_mb + need.mb_per_mb * size_mb, need.most_mb)) * 2 ** (
+            attempt - 1
+        )
 
     def runtime(wildcards: Any, input: Any, attempt: int) -> int:
         size_mb = _size_mb(input) + extra_mb

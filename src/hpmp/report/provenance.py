@@ -28,6 +28,7 @@ _MEANINGS = {
     "unroutable_gaps": "With no road path, bridged straight",
     "bridged_km": "Bridged, km",
     "impossible_jumps": "Too fast to be driven",
+    "spikes": "Single records out of reach of their neighbours",
     "route_km": "Driven, km",
 }
 _TECHNICAL = {"kept", "nodes", "edges", "oneway_edges", "points", "existing_kept"}
@@ -72,9 +73,9 @@ def _solve_details(solve: Mapping[str, Any]) -> str:
         )
     if "components" in solve:
         return (
-            f"Within range of each other, its stations form {counted(solve['components'], 'group')}. "
-            f"On {solve['roads_with_capped_flow']:,} of {counted(solve['used_roads'], 'used road')}, "
-            "even all candidates cannot serve the flow."
+            f"Its stations form {counted(solve['components'], 'connected group')}. Even all "
+            f"candidates cannot serve the flow on {solve['roads_with_capped_flow']:,} of "
+            f"{counted(solve['used_roads'], 'used road')}."
         )
     numbers = {name: value for name, value in solve.items() if isinstance(value, int | float)}
     return "; ".join(

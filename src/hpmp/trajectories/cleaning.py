@@ -8,10 +8,11 @@ import polars as pl
 from hpmp.errors import InputError
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
-from hpmp.sphere import great_circle_km, to_xyz
-from hpmp.trajectories.fleet import DAY_US, HOUR_US, Fleet
+from hpmp.sphere import to_xyz
+from hpmp.trajectories.fleet import DAY_US, Fleet
+from hpmp.trajectories.spikes import find_spikes
 
-FAR_OFF_KM = 2.0  # a smaller leap is noise, whatever its speed
+FAR_OFF_KM = 2.0  # a smaller leap is noise, and is left to the matcher
 
 
 def clean(
@@ -29,13 +30,15 @@ def clean(
     ids = records["driver_id"].rle().struct.unnest()
     fleet = Fleet(
         np.concatenate([[0], ids["len"].cum_sum()]).astype(np.int64),
-        records["timestamp"].to_physical().to_numpy(),
+        records["timestamp"].to_physical().to_numpy(writable=True),
         to_xyz(records["lat"], records["lon"]),
         records["error_m"].to_numpy() / 1000,
     )
     filters: dict[str, Callable[[Fleet], np.ndarray]] = {
         "dropped_error_radius": lambda fleet: fleet.error_km > max_error_m / 1000,
-        "dropped_far_off_fix": lambda fleet: _is_far_off(fleet, max_speed_kmh),
+        "dropped_far_off_fix": lambda fleet: find_spikes(
+            fleet, max_speed_kmh, FAR_OFF_KM, with_ends=True
+        ),
     }
     if roads is not None and max_road_distance_km is not None:
         filters["dropped_far_from_roads"] = lambda fleet: (
@@ -72,28 +75,3 @@ def _is_sparse(fleet: Fleet, min_records_per_day: float) -> np.ndarray:
     records = np.diff(first)
     span_us = fleet.time_us[first[1:] - 1] - fleet.time_us[first[:-1]]
     return np.repeat(records < min_records_per_day * np.maximum(span_us / DAY_US, 1), records)
-
-
-def _is_far_off(fleet: Fleet, max_speed_kmh: float) -> np.ndarray:
-    """Lone fixes that no truck could reach or leave in time, where skipping them mends that."""
-    count = len(fleet.time_us)
-    driver = np.repeat(np.arange(len(fleet.first_record) - 1), np.diff(fleet.first_record))
-    error_km = np.nan_to_num(fleet.error_km)
-
-    def is_leap(a: slice | np.ndarray, b: slice | np.ndarray) -> np.ndarray:
-        hours = (fleet.time_us[b] - fleet.time_us[a]) / HOUR_US
-        limit_km = hours * max_speed_kmh + 2 * (error_km[a] + error_km[b]) + FAR_OFF_KM
-        return great_circle_km(fleet.xyz[a], fleet.xyz[b]) > limit_km
-
-    # Step `i` leads from fix `i - 2` to fix `i - 1`, so that every fix has two on either side.
-    leap, drivable = np.zeros((2, count + 3), bool)
-    same_driver = driver[1:] == driver[:-1]
-    leap[2 : count + 1] = same_driver & is_leap(slice(-1), slice(1, None))
-    drivable[2 : count + 1] = same_driver & ~leap[2 : count + 1]
-    is_step = leap | drivable
-    before, after = slice(1, -2), slice(2, -1)
-    is_far_off = leap[after] & ~is_step[before] & drivable[3:]  # a driver's first fix
-    is_far_off |= leap[before] & ~is_step[after] & drivable[:-3]  # or last
-    inner = np.flatnonzero(leap[before] & leap[after])
-    is_far_off[inner] = ~is_leap(inner - 1, inner + 1)
-    return is_far_off

@@ -8,10 +8,10 @@ import numpy as np
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
 from hpmp.trajectories.connecting import connect
-from hpmp.trajectories.fleet import Fleet, select_drivers
+from hpmp.trajectories.fleet import HOUR_US, Fleet, select_drivers
 from hpmp.trajectories.routes import BRIDGE, Fixes, Legs, Routes, join_routes
 from hpmp.trajectories.spikes import find_spikes
-from hpmp.trajectories.stays import HOUR_US, find_stays
+from hpmp.trajectories.stays import find_stays
 
 # Bounds a matcher's working memory, whatever the size of the fleet.
 _RECORDS_PER_SHARE = 100_000

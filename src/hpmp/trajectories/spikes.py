@@ -4,35 +4,43 @@ import numpy as np
 
 from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.geometry import chord_squared, position
-from hpmp.trajectories.fleet import Fleet
+from hpmp.trajectories.fleet import HOUR_US, Fleet
 
-_KM_PER_US = 200 / 3_600_000_000  # 200 km/h in a straight line
 _ERROR_RADII = 3
-_SLACK_KM = 0.1
+
+Limit = tuple[float, float]  # km a microsecond in a straight line, and km of slack
 
 
-def find_spikes(fleet: Fleet) -> np.ndarray:
-    """Whether each record is out of reach of both neighbours, which are in reach of each other."""
+def find_spikes(
+    fleet: Fleet, max_speed_kmh: float = 200, slack_km: float = 0.1, with_ends: bool = False
+) -> np.ndarray:
+    """Whether each record is out of reach of both neighbours, which are in reach of each other.
+
+    `with_ends` also tries each driver's first and last record against the two beside it.
+    """
     is_spike = np.zeros(len(fleet.xyz), bool)
-    _mark(fleet, is_spike)
+    _mark(fleet, (max_speed_kmh / HOUR_US, float(slack_km)), with_ends, is_spike)
     return is_spike
 
 
 @kernel
-def _mark(fleet: Fleet, is_spike: np.ndarray) -> None:
+def _mark(fleet: Fleet, limit: Limit, with_ends: bool, is_spike: np.ndarray) -> None:
     for driver in range(len(fleet.first_record) - 1):
-        for row in range(fleet.first_record[driver] + 1, fleet.first_record[driver + 1] - 1):
-            is_spike[row] = (
-                not is_spike[row - 1]
-                and not _in_reach(fleet, row - 1, row)
-                and not _in_reach(fleet, row, row + 1)
-                and _in_reach(fleet, row - 1, row + 1)
-            )
+        first, last = fleet.first_record[driver], fleet.first_record[driver + 1] - 1
+        for row in range(first + 1, last):
+            arrives = _in_reach(fleet, limit, row - 1, row)
+            leaves = _in_reach(fleet, limit, row, row + 1)
+            if not (arrives or leaves or is_spike[row - 1]):
+                is_spike[row] = _in_reach(fleet, limit, row - 1, row + 1)
+            if with_ends and row == first + 1 and leaves and not arrives:
+                is_spike[first] = True
+            if with_ends and row == last - 1 and arrives and not leaves:
+                is_spike[last] = True
 
 
 @inner_kernel
-def _in_reach(fleet: Fleet, earlier: int, later: int) -> bool:
-    reach_km = (fleet.time_us[later] - fleet.time_us[earlier]) * _KM_PER_US + _SLACK_KM
+def _in_reach(fleet: Fleet, limit: Limit, earlier: int, later: int) -> bool:
+    reach_km = (fleet.time_us[later] - fleet.time_us[earlier]) * limit[0] + limit[1]
     for row in (earlier, later):
         if fleet.error_km[row] > 0:  # not NaN
             reach_km += _ERROR_RADII * fleet.error_km[row]

@@ -12,9 +12,9 @@ from hpmp.roads.road_map import RoadMap, index_network
 MIN_ISLAND_KM = 5.0
 
 
-def new_parser(description: str | None) -> argparse.ArgumentParser:
+def new_parser(description: str | None, folder: str = "roads") -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--work", type=Path, default=Path("results/benchmarks/roads"))
+    parser.add_argument("--work", type=Path, default=Path("results/benchmarks", folder))
     return parser
 
 
@@ -22,7 +22,7 @@ def reference_data() -> Path:
     folder = Path(os.environ.get("HPMP_REFERENCE_DATA", "../shared/data"))
     if not folder.is_dir():
         raise SystemExit(f"no reference data at {folder}: set HPMP_REFERENCE_DATA")
-    return folder
+    return folder.resolve()
 
 
 def federal_highways() -> RoadMap:
@@ -31,7 +31,6 @@ def federal_highways() -> RoadMap:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
-    print()
