@@ -19,6 +19,7 @@ from hpmp.tables import write_csv
 
 BRAZIL = reference_data() / "brazil"
 ROADS, REAL_STATIONS = BRAZIL / "federal_highways.geojson", BRAZIL / "anp_stations.parquet"
+TOWNS = BRAZIL / "municipalities.csv"
 
 DRIVERS = 3148  # cleaning leaves the paper's 3,086
 STATIONS, ROADSIDE_STATIONS, SEED = 42_000, 15_000, 1
@@ -29,7 +30,7 @@ def national_inputs(work: Path, scale: int = 1) -> dict[str, object]:
     stations, records = work / "stations.csv", work / f"records-x{scale}.csv"
     if not (stations.exists() and records.exists()):
         roads = federal_highways()
-        towns = read_places([BRAZIL / "municipalities.csv"], TableOptions()).table
+        towns = read_places([TOWNS], TableOptions()).table
         write_csv(stations, _stations(roads, towns))
         fleet = generate_fleet(roads, attach_places(roads, towns)[0], DRIVERS * scale, 75, SEED)
         write_csv(records, fleet.records)

@@ -21,7 +21,7 @@ def coverage_chart(metrics: pl.DataFrame) -> Figure:
         coverage = metrics.filter(pl.col("model") == model)["coverage"]
         bars = axes.bar(x, coverage, width * 0.9, color=colour)
         axes.bar_label(bars, list(map(percent, coverage)), rotation=90, padding=3, fontsize=8)
-    _share_axis(axes, "Drivers who finish", top=1.19)
+    _share_axis(axes, "Drivers who finish", metrics["coverage"], above=0.19)
     return figure
 
 
@@ -78,7 +78,7 @@ def stations_chart(
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel(f"Stations built (detours up to {amount(detour_km)} km)")
-    _share_axis(axes, "Drivers who can finish", top=1.05, bottom=-0.04)
+    _share_axis(axes, "Drivers who can finish", rows["best_coverage"], above=0.05, below=0.04)
     figure.legend(loc="outside upper center", ncols=3, fontsize=8.5, handletextpad=0.4)
     return figure
 
@@ -102,6 +102,8 @@ def _groups(
         yield model, colour, centres + (index - (len(palette) - 1) / 2) * width, width
 
 
-def _share_axis(axes: Axes, name: str, top: float, bottom: float = 0) -> None:
-    axes.set(ylabel=name, yticks=np.linspace(0, 1, 6), ylim=(bottom, top))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+def _share_axis(axes: Axes, name: str, shares: pl.Series, above: float, below: float = 0) -> None:
+    """To 100%, unless that would flatten every share. The margins are parts of the axis."""
+    top = next(top for top in (0.01, 0.05, 0.25, 1) if (shares <= top).all())
+    axes.set(ylabel=name, yticks=np.linspace(0, top, 6), ylim=(-below * top, (1 + above) * top))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=int(top < 0.05)))

@@ -27,7 +27,7 @@ def route_figure(network: Network, fleet: Fleet, routes: Routes) -> Figure:
     half = 0.56 * max(np.ptp(lat), np.ptp(lon) / stretch[0], 0.01) * stretch
     roads = _roads_near(network, centre, half)
 
-    figure = Figure(figsize=(8.4, 4.6), layout="constrained")
+    figure = Figure(figsize=(8.4, 5), layout="constrained")
     before, after = figure.subplots(1, 2, sharex=True, sharey=True)
     for axes in (before, after):
         axes.add_collection(LineCollection(roads, colors=FAINT, linewidths=1, zorder=0))

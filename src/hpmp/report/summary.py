@@ -20,37 +20,54 @@ def best_row(results: Results) -> dict[str, Any]:
 
 
 def answer(results: Results) -> list[str]:
+    """Up to three sentences, the weightiest first."""
     rows = results.metrics.filter(pl.col("detour_km") == results.detour_km)
     by_model = {row["model"]: row for row in rows.to_dicts()}
     best, ceiling = best_row(results), by_model[CEILING]
+    sentences = [_plan_sentence(results, best)]
+    others = [row for model, row in by_model.items() if model not in (best["model"], CEILING)]
+    if others:
+        rival = by_model["hpmp"] if by_model.get("hpmp") in others else others[0]
+        sentences.append(_rival_sentence(best, rival))
+    if ceiling["best_coverage"] < 1:
+        most_are_stranded = max(best["best_coverage"], ceiling["best_coverage"]) < 0.5
+        sentences.insert(0 if most_are_stranded else 2, _limit_sentence(results, best, ceiling))
+    return sentences
+
+
+def _built(row: dict[str, Any], noun: str = "station") -> str:
+    existing = row["existing_stations"]
+    return counted(row["stations"] - existing, f"new {noun}" if existing else noun)
+
+
+def _plan_sentence(results: Results, best: dict[str, Any]) -> str:
     existing = best["existing_stations"]
-    stations = counted(best["stations"] - existing, "new station" if existing else "station")
-    sentences = [
-        f"With the {stations} of the {label(best['model'])} plan"
+    return (
+        f"With the {_built(best)} of the {label(best['model'])} plan"
         + (f" and {counted(existing, 'existing charger')}" if existing else "")
         + f", {percent(best['coverage'])} of {counted(best['drivers'], 'driver')} finish their "
         f"routes on a {amount(results.config['vehicle']['range_km'])} km battery, leaving the "
         f"route by at most {amount(results.detour_km)} km to charge."
-    ]
-    others = [row for model, row in by_model.items() if model not in (best["model"], CEILING)]
-    if others:
-        rival = by_model["hpmp"] if by_model.get("hpmp") in others else others[0]
-        sentences.append(
-            f"{label(rival['model'])} builds {counted(rival['stations'] - existing, 'station')} "
-            f"for {percent(rival['coverage'])}."
+    )
+
+
+def _rival_sentence(best: dict[str, Any], rival: dict[str, Any]) -> str:
+    sentence = f"{label(rival['model'])} builds {_built(rival)} for {percent(rival['coverage'])}"
+    if best["unseen_coverage"] != rival["unseen_coverage"]:
+        sentence += (
+            f"; of drivers left out of the planning it serves {percent(rival['unseen_coverage'])}, "
+            f"against {percent(best['unseen_coverage'])}"
         )
-    if ceiling["best_coverage"] < 1:
-        candidates = counted(ceiling["stations"] - existing, "candidate")
-        limit = f"Building all {candidates} lets at most {percent(ceiling['best_coverage'])} finish"
-        if best["best_coverage"] > ceiling["best_coverage"]:
-            sentences.append(f"{limit}; the plan does better by building at new sites.")
-        else:
-            gaps = counted(len(results.gaps), "gap")
-            sentences.append(
-                f"{limit}: beyond that the candidates are the limit, not the model"
-                + (f", with {gaps} that only new sites can close." if results.gaps else ".")
-            )
-    return sentences
+    return f"{sentence}."
+
+
+def _limit_sentence(results: Results, best: dict[str, Any], ceiling: dict[str, Any]) -> str:
+    share = percent(ceiling["best_coverage"])
+    limit = f"Even with all {_built(ceiling, 'candidate')} built, at most {share} of drivers finish"
+    if best["best_coverage"] > ceiling["best_coverage"]:
+        return f"{limit}; the plan does better by building at other sites."
+    gaps = f", and they leave {counted(len(results.gaps), 'gap')}" if results.gaps else ""
+    return f"{limit}: the candidates are the limit, not the model{gaps}."
 
 
 def synthetic_notice(results: Results) -> str | None:

@@ -106,14 +106,19 @@ function addRoads() {
 }
 
 function addGaps() {
-  const style = { color: data.gapColour, weight: 3.5, opacity: 0.9 };
+  const worst = data.gaps[0]?.properties.drivers_stranded;
+  const style = ({ properties }) => {
+    const share = Math.sqrt(properties.drivers_stranded / worst);
+    return { color: data.gapColour, weight: 0.8 + 4.5 * share, opacity: 0.55 + 0.45 * share };
+  };
   addLayer("gaps", {
     label: "Gaps",
     count: data.gaps.length,
     colour: data.gapColour,
+    keys: data.gaps.length > 1 ? [key(`height: 4px; background: ${data.gapColour}`, "wider strands more")] : [],
     on: true,
     build: () =>
-      data.gaps.map((gap) =>
+      [...data.gaps].reverse().map((gap) =>
         withDetails(L.geoJSON(gap, { style }), `Gap ${gap.properties.rank}`, () => [
           `${number(gap.properties.drivers_stranded)} drivers stranded`,
           `${number(Math.ceil(gap.properties.length_km))} km that no candidate bridges`,
