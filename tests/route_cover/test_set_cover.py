@@ -51,9 +51,14 @@ def test_small_covers_are_optimal_even_without_search(seed):
     assert cover.lower_bound == pytest.approx(least_cost(rows, cost), rel=1e-9)
 
 
+@pytest.mark.parametrize("simplex_rows", [0, 1000])
 @pytest.mark.parametrize("iterations", [2, 1000])
 @pytest.mark.parametrize("seed", range(20))
-def test_search_and_bound_hold_without_branch_and_bound(seed, iterations, monkeypatch):
+def test_search_and_bound_hold_without_branch_and_bound(
+    seed, iterations, simplex_rows, monkeypatch
+):
+    monkeypatch.setattr(highs, "_SIMPLEX_ROWS", simplex_rows)
+    monkeypatch.setattr(highs, "_GRADIENT_ITERATIONS", iterations)
     monkeypatch.setattr(set_cover, "_EXACT_ENTRIES", 0)
     monkeypatch.setattr(highs, "_SIMPLEX_ITERATIONS", iterations)
     rows, cost = random_instance(seed)

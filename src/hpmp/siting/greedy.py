@@ -1,5 +1,6 @@
 """The greedy baseline of Lam, Leung and Chu (2014): build everything, then remove what can go."""
 
+import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from hpmp.siting.plan import Plan, plan_of
 from hpmp.siting.problem import Problem
 from hpmp.siting.road_reach import Reach, forget, new_reach, search, sites_within
 from hpmp.trajectories.flow import driver_flow
+
+log = logging.getLogger(__name__)
 
 
 class _Graph(NamedTuple):
@@ -43,11 +46,13 @@ def solve_greedy(
     service_km = alpha * problem.range_km
     supply = _supply(reach, service_km)
 
+    log.info("joining %d stations within the range", len(sites))
     first, neighbour = sites_within(reach, float(problem.range_km))
     scratch = np.full((3, len(sites)), -1)
     graph = _Graph(first, first[1:].copy(), neighbour, np.ones(len(sites), bool), *scratch)
     components_before = _components(graph)
     spare, is_fixed = supply - needed, sites["existing"].to_numpy().copy()
+    log.info("removing stations")
     _remove(graph, reach, service_km, spare, is_fixed, connectivity == "sound")
     summary = {
         "status": "heuristic",

@@ -9,7 +9,10 @@ from hpmp.siting.route_cover.matrix import Sets, set_count
 
 # Limits on work rather than on time, so that a solve can be repeated.
 _SIMPLEX_ITERATIONS = 100_000
+_GRADIENT_ITERATIONS = 5_000
 _NODES = 200
+# Past this, as on a country with all its minor roads, simplex takes minutes and PDLP seconds.
+_SIMPLEX_ROWS = 12_000
 
 
 class Program(NamedTuple):
@@ -71,5 +74,8 @@ def _solved(program: Program, is_integer: bool) -> highspy.Highs:
     else:
         highs.setOptionValue("presolve", "off")  # it leaves no duals at the iteration limit
         highs.setOptionValue("simplex_iteration_limit", _SIMPLEX_ITERATIONS)
+        if set_count(rows) > _SIMPLEX_ROWS:
+            highs.setOptionValue("solver", "pdlp")
+            highs.setOptionValue("pdlp_iteration_limit", _GRADIENT_ITERATIONS)
     highs.run()
     return highs

@@ -7,6 +7,7 @@ A site passed at route km s, d km off the route, covers [s + d, s − d + range]
 holds both for the range less the reserve and for the true range.
 """
 
+import logging
 import math
 from dataclasses import replace
 from typing import Any
@@ -27,6 +28,8 @@ from hpmp.siting.route_cover.set_cover import meets, solve_set_cover
 from hpmp.siting.route_cover.settings import CoverSettings
 
 __all__ = ["CoverSettings", "solve_route_cover", "within_budget"]
+
+log = logging.getLogger(__name__)
 
 # What a budget too small for the whole reserve tries to keep of it.
 _RESERVE_SHARES = 0.5, 0.125
@@ -49,8 +52,10 @@ def solve_route_cover(problem: Problem, settings: CoverSettings, threads: int = 
             find_rows(true, existing, np.unique(tight.driver)),
         ]
     )
+    log.info("covering %d rows with %d sites", set_count(rows), len(sites))
     cover = solve_set_cover(rows, cost, settings.effort)
     built = cover.chosen
+    log.info("found a cost of %g, with a bound of %g", cost[built].sum(), cover.lower_bound)
     if count := int(built.sum()):
         spots = turning_back.SPOTS_PER_STATION * count
         moves = math.ceil(turning_back.MOVES_PER_STATION * settings.effort) * count
