@@ -136,11 +136,17 @@ def test_a_change_reaches_the_rules_that_use_it_and_no_others(key, study_using):
     assert set(users) <= study.would_run(changed(config, {key: value})) <= onward(*users)
 
 
+def section_of(key):
+    return key.rpartition(".")[0] if key.count(".") and not key.startswith("inputs.") else key
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("key", KEYS)
-def test_a_partial_rerun_ends_as_a_clean_run(key, study_using, tmp_path):
-    study, config = study_using(key)
-    config = changed(config, {key: KEYS[key][0]})
+@pytest.mark.parametrize("section", dict.fromkeys(map(section_of, KEYS)))
+def test_a_partial_rerun_ends_as_a_clean_run(section, study_using, tmp_path):
+    """A section's keys change together; the test above shows that each triggers on its own."""
+    study, config = study_using(f"{section}.")
+    changes = {key: value for key, (value, _) in KEYS.items() if section_of(key) == section}
+    config = changed(config, changes)
     partial = study.copy_to(tmp_path / "partial")
     clean = study.copy_to(tmp_path / "clean", with_results=False)
     partial.run(config)

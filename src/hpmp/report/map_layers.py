@@ -20,7 +20,7 @@ from hpmp.trajectories.routes import Demand, Legs
 
 SCALE = 100_000  # coordinates travel as whole numbers, to about a metre
 MOST_LINES, MOST_VERTICES, MOST_CELLS, MOST_STATIONS = 20_000, 100_000, 15_000, 45_000
-FLOW_CLASSES = 4
+MOST_EDGES, FLOW_CLASSES = 150_000, 4
 _DETAILS = ["lat", "lon", "station_id", "name", "rank", "charges_per_day", "plugs"]
 
 
@@ -56,32 +56,29 @@ def _road_classes(network: Network, flow: np.ndarray, min_drivers: int) -> list[
     steps = np.geomspace(min_drivers, max(flow.max(), min_drivers), FLOW_CLASSES + 1)[1:-1]
     rounded = {int(float(f"{step:.1g}")) for step in steps}
     bounds = [0, min_drivers, *sorted(step for step in rounded if step > min_drivers), np.inf]
-    lat, lon = to_lat_lon(network.point_xyz)
+    return [
+        {"from": low, "lines": _road_lines(network, np.flatnonzero((flow >= low) & (flow < high)))}
+        for low, high in pairwise(bounds)
+    ]
+
+
+def _road_lines(network: Network, edges: np.ndarray) -> list[list[int]]:
+    """The longest of these edges, merged and simplified until they fit the page."""
+    if not len(edges):
+        return []
+    edges = np.sort(edges[np.argsort(-network.edge_km[edges], kind="stable")[:MOST_EDGES]])
     points = np.diff(network.edge_first)
-    classes = []
-    for low, high in pairwise(bounds):
-        is_member = (flow >= low) & (flow < high)
-        kept = np.repeat(is_member, points)
-        line = np.repeat(np.arange(is_member.sum()), points[is_member])
-        lines = (
-            _simplified(shapely.linestrings(lat[kept], lon[kept], indices=line))
-            if len(line)
-            else []
-        )
-        classes.append(
-            {"from": low, "lines": [_packed(shapely.get_coordinates(each)) for each in lines]}
-        )
-    return classes
-
-
-def _simplified(edges: Any) -> Any:
-    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(edges)))
+    xyz = network.point_xyz[np.repeat(np.isin(np.arange(len(points)), edges), points)]
+    shapes = shapely.linestrings(
+        *to_lat_lon(xyz), indices=np.repeat(np.arange(len(edges)), points[edges])
+    )
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shapes)))
     lines = lines[np.argsort(-shapely.length(lines), kind="stable")[:MOST_LINES]]
     tolerance = 2 / SCALE
     while True:
         lines = shapely.simplify(lines, tolerance, preserve_topology=False)
         if shapely.get_num_coordinates(lines).sum() <= MOST_VERTICES:
-            return lines
+            return [_packed(shapely.get_coordinates(line)) for line in lines]
         tolerance *= 3
 
 
