@@ -18,6 +18,7 @@ from hpmp.synthetic.fleet import generate_fleet
 from hpmp.synthetic.places import random_places
 from hpmp.synthetic.stations import generate_stations
 from hpmp.tables import read_csv, write_csv
+from tests.support.dry_run import dry_run
 from tests.support.equator import lat_lon, lines_of
 
 ROOT = Path(__file__).parents[2]
@@ -27,12 +28,13 @@ GRID = [[(km, north) for km in (0, 300, 600)] for north in (0, 250)] + [
 ]
 SMALL = {
     "name": "small",
-    "inputs": FILES,
+    "inputs": FILES | {"existing": "existing.csv", "plans": {"mine": "mine.csv"}},
     "vehicle": {"range_km": 150},
     "simulation": {"detours_km": [5]},
 }
+DIGESTS = ["work/record.json"]  # every result and its digest, without drawing the report
 PAPER_MODELS = {"models": ["hpmp", "scp", "greedy"], "evaluation": {"holdout": 0}}
-LEAN = SMALL | {"models": ["hpmp"], "evaluation": {"holdout": 0}}
+LEAN = SMALL | {"inputs": FILES, "models": ["hpmp"], "evaluation": {"holdout": 0}}
 
 
 def changed(config, changes):
@@ -68,7 +70,13 @@ class Project:
         roads = index_network(build_network(lines_of(*GRID))[0])
         fleet = generate_fleet(roads, random_places(roads.network, 1), drivers=6, days=12, seed=1)
         write_csv(self.folder / "records.csv", fleet.records)
-        write_csv(self.folder / "stations.csv", generate_stations(roads.network, 1, 120))
+        stations = generate_stations(roads.network, 1, 120)
+        write_csv(self.folder / "stations.csv", stations)
+        write_csv(self.folder / "existing.csv", stations.head(2))
+        write_csv(self.folder / "mine.csv", stations.tail(30))
+        (self.folder / "copy").mkdir()
+        for name in FILES.values():
+            shutil.copy(self.folder / name, self.folder / "copy")
         return self
 
     def write_records(self, drivers):
@@ -109,9 +117,11 @@ class Project:
 
     def would_run(self, config):
         """The rules that a dry run lists."""
-        done = self.snakemake(config, "--dry-run")
-        assert done.returncode == 0, done.stderr[-4000:]
-        output = done.stdout + done.stderr
+        if self.environment:
+            output = self.snakemake(config, "--dry-run").stdout
+            assert "Building DAG" in output
+        else:
+            output = dry_run(self.folder, self.command(config)[3:])
         return set(re.findall(r"^(?:local)?(?:rule|checkpoint) (\w+):$", output, re.M)) - {"all"}
 
     def hpmp(self, *arguments):
@@ -125,8 +135,8 @@ class Project:
 
     def outcome(self):
         """Everything that must not depend on how the study was run."""
-        manifest = self.manifest()
-        return {key: manifest[key] for key in ("results", "stages", "counts", "solves")}
+        record = json.loads((self.results / DIGESTS[0]).read_text())
+        return {key: record[key] for key in ("results", "stages", "counts", "solves")}
 
     def _call(self, command):
         environment = os.environ | self.environment

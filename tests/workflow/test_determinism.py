@@ -6,23 +6,27 @@ import signal
 import subprocess
 import time
 
-from tests.support.project import LEAN, SMALL, changed
+import pytest
+
+from tests.support.project import DIGESTS, LEAN, SMALL, changed
 
 
 def test_one_core_and_a_job_for_each_driver_and_cell(lean, tmp_path):
     study = lean.copy_to(tmp_path / "study", with_results=False)
     ones = changed(LEAN, {"fanout": {"drivers_per_job": 1, "cells_per_job": 1}})
-    jobs = study.run(ones, "--cores", "1")
+    jobs = study.run(ones, "--cores", "1", targets=DIGESTS)
     assert sum(job.startswith("fill/") for job in jobs) == len(study.table("drivers.csv")) == 6
     cells = len(study.table("solves/hpmp.all.csv"))
     assert sum(job.startswith("solve_hpmp/") for job in jobs) == cells > 10
     assert study.outcome() == lean.outcome()
 
 
-def test_batches_of_an_earlier_setting_are_never_gathered(finished, tmp_path):
+@pytest.mark.parametrize("size", ["lean", pytest.param("finished", marks=pytest.mark.slow)])
+def test_batches_of_an_earlier_setting_are_never_gathered(size, request, tmp_path):
+    finished = request.getfixturevalue(size)
     study = finished.copy_to(tmp_path / "study")
     fanout = {"drivers_per_job": 4, "cells_per_job": 12}
-    study.run(changed(SMALL, {"fanout": fanout}))
+    study.run(changed(LEAN if size == "lean" else SMALL, {"fanout": fanout}), targets=DIGESTS)
     assert len(list((study.results / "work/routes").glob("*/*.arrays"))) == 3
     assert study.outcome() == finished.outcome()
 
@@ -62,7 +66,7 @@ def test_a_run_killed_while_filling_resumes(lean, tmp_path):
 
     assert study.snakemake(config).returncode != 0
     study.run(config, "--unlock")
-    jobs = study.run(config, "--rerun-incomplete")
+    jobs = study.run(config, "--rerun-incomplete", targets=DIGESTS)
     assert 1 <= sum(job.startswith("fill/") for job in jobs) <= 2
     assert not jobs & {"network", "clean"}
     assert study.outcome() == lean.outcome()

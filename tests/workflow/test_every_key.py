@@ -1,14 +1,11 @@
 """No config key can leave a stale result."""
 
-import shutil
-
-import polars as pl
 import pytest
 
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
 from tests.support.flow import onward
-from tests.support.project import ROOT, SMALL, Project, changed
+from tests.support.project import ROOT, SMALL, changed
 
 MODELS = ["greedy", "route_cover_full", "gaps"]
 READ_OPTIONS = {"encoding": "utf-8", "decimal_mark": ".", "layer": "other", "crs": "EPSG:4326"}
@@ -84,38 +81,25 @@ KEYS = {
     },
 }
 
-FROM_FILES = changed(
-    SMALL, {"inputs.existing": "existing.csv", "inputs.plans": {"mine": "mine.csv"}}
-)
 GENERATED = SMALL | {
+    "name": "generated",
     "inputs": {"roads": "roads.geojson"},
     "synthetic": {"drivers": 4, "days": 8, "places": "stations.csv"},
     "models": [],
 }
 
 
-def finished_study(folder, config):
-    project = Project(folder).write_small_inputs()
-    stations = pl.read_csv(folder / "stations.csv")
-    stations.head(5).write_csv(folder / "existing.csv")
-    stations.tail(30).write_csv(folder / "mine.csv")
-    (folder / "copy").mkdir()
-    for name in ("roads.geojson", "records.csv"):
-        shutil.copy(folder / name, folder / "copy")
-    project.run(config)
-    return project
-
-
 @pytest.fixture(scope="module")
-def study_using(tmp_path_factory):
+def study_using(finished, tmp_path_factory):
     studies = {}
 
     def study(key):
         is_generated = key.startswith(("synthetic.", "reading.places."))
-        config = GENERATED if is_generated else FROM_FILES
         if is_generated not in studies:
-            studies[is_generated] = finished_study(tmp_path_factory.mktemp("keys"), config)
-        return studies[is_generated], config
+            studies[is_generated] = finished.copy_to(tmp_path_factory.mktemp("keys") / "study")
+            if is_generated:
+                studies[is_generated].run(GENERATED)
+        return studies[is_generated], GENERATED if is_generated else SMALL
 
     return study
 

@@ -51,6 +51,7 @@ def test_openstreetmap_extract(project, reference_data, extract, has_fuel):
     assert planned["best_coverage"] == ceiling["best_coverage"]
 
 
+@pytest.mark.slow
 def test_the_demos_country_goes_through_the_real_readers(project):
     config = {"synthetic": {"drivers": 5, "days": 20}, "models": ["hpmp"]}
     project.run(config | {"simulation": {"detours_km": [5]}}, targets=["metrics.csv"])

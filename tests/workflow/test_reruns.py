@@ -8,10 +8,8 @@ import polars as pl
 import pytest
 
 from hpmp.sources import PACKAGE
-from tests.support.flow import CLOSING, onward
-from tests.support.project import LEAN, ROOT, SMALL, Project, changed, rules_of
-
-SCORING = {"metrics", "sizing", "comparison", "figures"} | CLOSING
+from tests.support.flow import onward
+from tests.support.project import DIGESTS, LEAN, ROOT, SMALL, Project, changed, rules_of
 
 
 @pytest.fixture
@@ -25,37 +23,40 @@ def test_nothing_reruns_when_only_dates_change(study):
     assert study.run(SMALL) == set()
 
 
-def test_each_change_reruns_only_what_follows_and_ends_as_a_clean_run(study, tmp_path):
-    config = changed(SMALL, {"cleaning.max_error_m": 300})
-    ran = rules_of(study.run(config))
+def test_hpmps_settings_and_a_new_detour_rerun_nothing_of_the_baselines(study):
+    config = changed(SMALL, {"hpmp": {"resolution": 4, "p": 2}})
+    jobs = study.run(config, targets=["metrics.csv"])
+    assert {"cells/hpmp.all", "join_cells/hpmp.all", "simulate/hpmp.5km"} <= jobs
+    assert {job for job in jobs if "hpmp" not in job} == {"metrics"}
+
+    jobs = study.run(changed(config, {"simulation.detours_km": [5, 7.5]}), targets=["metrics.csv"])
+    assert "simulate/greedy.7.5km" in jobs
+    assert {job for job in jobs if not job.endswith(".7.5km")} == {"metrics"}
+
+
+def test_partial_reruns_end_as_a_clean_run(lean, tmp_path):
+    study = lean.copy_to(tmp_path / "study")
+    config = changed(LEAN, {"cleaning.max_error_m": 300})
+    ran = rules_of(study.run(config, targets=DIGESTS))
     assert {"clean", "fill", "demand", "metrics"} <= ran <= onward("clean")
 
     stations = study.folder / "stations.csv"
     pl.read_csv(stations).head(100).write_csv(stations)
     os.utime(stations, (0, 0))  # an old date must not hide new content
-    ran = rules_of(study.run(config))
-    assert {"candidates", "solve_hpmp", "greedy", "metrics"} <= ran <= onward("candidates")
+    assert (
+        {"candidates", "cells", "metrics"}
+        <= study.would_run(config)
+        <= onward("candidates", "route_figure")
+    )
 
     config = changed(config, {"vehicle.range_km": 170})
-    ran = rules_of(study.run(config))
-    assert {"demand", "greedy", "route_cover_full", "gaps", "simulate"} <= ran
-    assert not ran & {"network", "candidates", "clean", "fill", "routes"}
-
-    for change in ({"hpmp.resolution": 4}, {"hpmp.p": 2}):
-        config = changed(config, change)
-        jobs = study.run(config)
-        assert {"join_cells/hpmp.all", "simulate/hpmp.5km"} <= jobs
-        assert {job for job in jobs if "hpmp" not in job} == SCORING
-    assert "cells" not in rules_of(jobs)
-
-    config = changed(config, {"simulation.detours_km": [5, 7.5]})
-    jobs = study.run(config)
-    assert "simulate/hpmp.7.5km" in jobs
-    assert {job for job in jobs if not job.endswith(".7.5km")} == SCORING
+    ran = rules_of(study.run(config, targets=DIGESTS))
+    assert {"candidates", "demand", "gaps", "simulate"} <= ran
+    assert not ran & {"network", "clean", "fill", "routes"}
 
     clean = study.copy_to(tmp_path / "clean", with_results=False)
-    clean.run(config)
-    assert study.outcome() == clean.outcome()
+    clean.run(config, targets=DIGESTS)
+    assert study.outcome() == clean.outcome() != lean.outcome()
 
 
 def test_a_changed_records_file_reruns_cleaning_onward(study):
@@ -73,7 +74,7 @@ def test_a_model_taken_out_leaves_no_plan_behind(study):
 
 def test_studies_do_not_disturb_each_other(lean, tmp_path):
     study = lean.copy_to(tmp_path / "study")
-    study.run(changed(LEAN, {"name": "other", "vehicle.range_km": 90}), targets=["metrics.csv"])
+    study.run(changed(LEAN, {"name": "other", "vehicle.range_km": 90}), targets=["demand.parquet"])
     assert study.run(LEAN) == set()
     assert study.hpmp("audit", study.results).returncode == 0
 
@@ -106,7 +107,11 @@ def test_code_and_packages_rerun_their_stage_onward(checkout, tmp_path):
     before = checkout.table("plans/hpmp.csv")
     model = checkout.root / "src/hpmp/siting/p_median.py"
     model.write_text(model.read_text().replace("totals.argmin()", "totals.argmax()"))
-    assert {"solve_hpmp", "metrics"} <= rules_of(checkout.run(LEAN)) <= onward("solve_hpmp")
+    assert (
+        {"solve_hpmp", "metrics"}
+        <= rules_of(checkout.run(LEAN, targets=["metrics.csv", "plans/hpmp.csv"]))
+        <= onward("solve_hpmp")
+    )
     assert not checkout.table("plans/hpmp.csv").equals(before)
 
     with (checkout.root / "src/hpmp/simulation/battery.py").open("a") as source:

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from tests.support.equator import stations_of
-from tests.support.project import FILES, PAPER_MODELS, changed
+from tests.support.project import DIGESTS, FILES, changed
 
 LINE = {"name": "line", "inputs": FILES, "simulation": {"detours_km": [5]}}
 
@@ -67,8 +67,9 @@ def test_existing_chargers_new_sites_and_a_plan_of_ones_own(project):
         "inputs.existing": "existing.csv",
         "inputs.plans": {"mine": "mine.csv"},
         "route_cover": {"new_sites": True, "new_site_cost": 10},
+        "evaluation.holdout": 0,
     }
-    project.run(changed(LINE, changes))
+    project.run(changed(LINE, changes), targets=DIGESTS)
 
     for model in ("hpmp", "scp", "greedy", "route_cover", "mine", "ceiling"):
         existing = project.table(f"plans/{model}.csv").filter("existing")
@@ -77,7 +78,6 @@ def test_existing_chargers_new_sites_and_a_plan_of_ones_own(project):
     assert (cost["route_cover"], coverage["route_cover"]) == (2 + 10, 1)
     assert (cost["mine"], coverage["mine"]) == (2, 1)
     assert (cost["ceiling"], coverage["ceiling"]) == (11, 0)
-    assert by_model(project, "metrics.csv", "unseen_coverage")["hpmp"] is None  # one driver
     assert project.table("rollout.csv")["drivers_covered"].to_list() == [0, 1]
     comparison = project.table("comparison.csv")
     assert comparison["baseline"].to_list() == ["hpmp", "scp", "greedy", "mine"]
@@ -86,16 +86,17 @@ def test_existing_chargers_new_sites_and_a_plan_of_ones_own(project):
 
 def test_no_demand_and_no_candidates(project):
     line_study(project, stations_of([(100, 20)]), {"a": [0, 100], "b": [5, 5]})
-    project.run(LINE)
+    project.run(LINE | {"evaluation": {"holdout": 0}})
     metrics = project.table("metrics.csv")
-    assert metrics.select("stations", "coverage", "unseen_coverage").unique().rows() == [(0, 1, 1)]
+    assert metrics.select("stations", "coverage").unique().rows() == [(0, 1)]
     assert pl.read_parquet(project.results / "demand.parquet").is_empty()
 
 
-def test_demand_and_no_candidates(project):
+def test_one_driver_with_demand_and_no_candidates(project):
     line_study(project, stations_of([]), {"a": [0, 700]})
-    project.run(LINE | PAPER_MODELS, targets=["metrics.csv"])
-    assert project.table("coverage.csv")["stranded_km"].to_list() == [300] * 4
+    project.run(LINE | {"models": ["hpmp", "greedy"]}, targets=["metrics.csv"])
+    assert project.table("metrics.csv")["unseen_coverage"].null_count() == 3
+    assert project.table("coverage.csv")["stranded_km"].to_list() == [300] * 3
     assert project.table("solves/hpmp.all.csv")["status"].to_list() == ["no_candidate"] * 2
 
 

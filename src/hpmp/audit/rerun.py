@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hpmp.audit.manifest import read_manifest
 from hpmp.inputs.files import SHAPEFILE_PARTS
 from hpmp.pipeline.launch import snakemake_command
+from hpmp.storage import read_json
+
+RECORD = "work/record.json"  # the manifest, before the report is drawn
 
 
 def rerun(
@@ -21,12 +23,12 @@ def rerun(
     (scratch / "study.json").write_text(json.dumps(config))
     folder = Path("results", config["name"])
     targets = [folder / name for name in {"trajectories.parquet"} & manifest["results"].keys()]
-    for target in [*targets, folder / "manifest.json"]:
+    for target in [*targets, folder / RECORD]:
         command = snakemake_command(["--cores", cores, "--configfile", "study.json"], [str(target)])
         run = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
         if run.returncode:
             return ["the rerun failed:", *run.stderr.splitlines()[-20:]]
-    return _differences(manifest, read_manifest(scratch / folder))
+    return _differences(manifest, read_json(scratch / folder / RECORD))
 
 
 def _config_on_links(
