@@ -8,6 +8,9 @@ import numpy as np
 
 from hpmp.kernels import inner_kernel, int64
 
+# A stop gains at least a metre, so that rounding never passes for progress.
+PROGRESS_KM = 0.001
+
 
 @inner_kernel
 def drive(
@@ -68,10 +71,6 @@ def _next_stop(
             if km[point] + detour_km <= reach:
                 fallback, least = point, off_km[point]
     return fallback
-
-
-# A stop gains at least a metre, so that rounding never passes for progress.
-PROGRESS_KM = 0.001
 
 
 @inner_kernel

@@ -11,6 +11,7 @@ from hpmp.roads.network import Network
 from hpmp.trajectories.points import Trace
 
 NONE, _UNKNOWN = -1, -2
+_MARGIN_KM = 1.0  # looking a little farther from road points spares most lookups between them
 
 
 class Lookout(NamedTuple):
@@ -58,9 +59,6 @@ def sight_stations(
 def _look(lookout: Lookout, p: Position, within_km: float) -> tuple[int, float]:
     station, _, _, chord = nearest(lookout.tree, lookout.xyz, p, within_km, lookout.stack)
     return station, arc_km(chord) if station != NONE else np.inf
-
-
-_MARGIN_KM = 1.0  # looking a little farther from road points spares most lookups between them
 
 
 @inner_kernel
