@@ -77,6 +77,7 @@ def test_a_copied_folder_says_which_inputs_it_cannot_find(lean, tmp_path):
     assert audit(auditor, "--inputs", lean.folder)[0] == 0
 
 
+@pytest.mark.slow
 def test_a_rerun_confirms_a_study_with_its_trajectories(study):
     study.run(LEAN, targets=["trajectories.parquet"])
     study.run(LEAN)

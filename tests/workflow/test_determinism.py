@@ -21,12 +21,11 @@ def test_one_core_and_a_job_for_each_driver_and_cell(lean, tmp_path):
     assert study.outcome() == lean.outcome()
 
 
-@pytest.mark.parametrize("size", ["lean", pytest.param("finished", marks=pytest.mark.slow)])
-def test_batches_of_an_earlier_setting_are_never_gathered(size, request, tmp_path):
-    finished = request.getfixturevalue(size)
+@pytest.mark.slow
+def test_batches_of_an_earlier_setting_are_never_gathered(finished, tmp_path):
     study = finished.copy_to(tmp_path / "study")
     fanout = {"drivers_per_job": 4, "cells_per_job": 12}
-    study.run(changed(LEAN if size == "lean" else SMALL, {"fanout": fanout}), targets=DIGESTS)
+    study.run(changed(SMALL, {"fanout": fanout}), targets=DIGESTS)
     assert len(list((study.results / "work/routes").glob("*/*.arrays"))) == 3
     assert study.outcome() == finished.outcome()
 

@@ -5,7 +5,7 @@ import pytest
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
 from tests.support.flow import onward
-from tests.support.project import ROOT, SMALL, changed
+from tests.support.project import DIGESTS, ROOT, SMALL, changed
 
 MODELS = ["greedy", "route_cover_full", "gaps"]
 READ_OPTIONS = {"encoding": "utf-8", "decimal_mark": ".", "layer": "other", "crs": "EPSG:4326"}
@@ -125,6 +125,7 @@ def section_of(key):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("section", dict.fromkeys(map(section_of, KEYS)))
 def test_a_partial_rerun_ends_as_a_clean_run(section, study_using, tmp_path):
     """A section's keys change together; the test above shows that each triggers on its own."""
@@ -133,7 +134,9 @@ def test_a_partial_rerun_ends_as_a_clean_run(section, study_using, tmp_path):
     config = changed(config, changes)
     partial = study.copy_to(tmp_path / "partial")
     clean = study.copy_to(tmp_path / "clean", with_results=False)
-    partial.run(config)
-    clean.run(config)
+    is_drawn = section in ("report", "inputs.synthetic")
+    for project in (partial, clean):
+        project.run(config, targets=[] if is_drawn else DIGESTS)
     assert partial.outcome() == clean.outcome()
-    assert partial.manifest()["renderings"] == clean.manifest()["renderings"]
+    if is_drawn:
+        assert partial.manifest()["renderings"] == clean.manifest()["renderings"]

@@ -32,7 +32,10 @@ def test_federal_highways_and_anp_stations(project, reference_data):
     assert project.table("stations.csv").filter(pl.col("lat") == 0).is_empty()
 
 
-@pytest.mark.parametrize(("extract", "has_fuel"), [("andorra", True), ("porto_alegre", False)])
+@pytest.mark.parametrize(
+    ("extract", "has_fuel"),
+    [("andorra", True), pytest.param("porto_alegre", False, marks=pytest.mark.slow)],
+)
 def test_openstreetmap_extract(project, reference_data, extract, has_fuel):
     path = str(reference_data / f"osm/{extract}.osm.pbf")
     config = {

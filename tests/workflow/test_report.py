@@ -21,7 +21,11 @@ def study(tmp_path_factory):
     records, stations = project.folder / "records.csv", project.folder / "stations.csv"
     pl.read_csv(records).with_columns(driver_id="licence-" + pl.col("driver_id")).write_csv(records)
     pl.read_csv(stations).with_columns(name=pl.lit(f"={HOSTILE}")).write_csv(stations)
-    changes = {"inputs.synthetic": ["records"], "models": ["hpmp", "route_cover"]}
+    changes = {
+        "inputs.existing": None,
+        "inputs.synthetic": ["records"],
+        "models": ["hpmp", "route_cover"],
+    }
     project.run(changed(SMALL, changes | {"evaluation.holdout": 0}))
     return project
 

@@ -65,8 +65,9 @@ def test_a_changed_records_file_reruns_cleaning_onward(study):
     assert {"clean", "routes", "metrics"} <= study.would_run(SMALL) <= onward("clean")
 
 
+@pytest.mark.slow
 def test_a_model_taken_out_leaves_no_plan_behind(study):
-    study.run(changed(SMALL, {"models": ["hpmp"]}))
+    study.run(changed(SMALL, {"models": ["hpmp"], "inputs.plans": {}}))
     assert {path.stem for path in (study.results / "plans").iterdir()} == {"hpmp", "ceiling"}
     assert (study.results / "superseded/plans/scp.csv").exists()
     assert study.hpmp("audit", study.results).returncode == 0

@@ -58,6 +58,7 @@ def test_stations_that_leave_a_gap(project):
     assert "the candidates are the limit" in project.hpmp("show", project.results).stdout
 
 
+@pytest.mark.slow
 def test_existing_chargers_new_sites_and_a_plan_of_ones_own(project):
     stations = stations_of([250, 260, 500], costs=[5, 2, 4])
     line_study(project, stations, {"only": [0, 500, 1000]})
@@ -84,6 +85,7 @@ def test_existing_chargers_new_sites_and_a_plan_of_ones_own(project):
     assert (comparison["route_cover_cost"] <= comparison["cost"]).all()
 
 
+@pytest.mark.slow
 def test_no_demand_and_no_candidates(project):
     line_study(project, stations_of([(100, 20)]), {"a": [0, 100], "b": [5, 5]})
     project.run(LINE | {"evaluation": {"holdout": 0}})
@@ -100,6 +102,7 @@ def test_one_driver_with_demand_and_no_candidates(project):
     assert project.table("solves/hpmp.all.csv")["status"].to_list() == ["no_candidate"] * 2
 
 
+@pytest.mark.slow
 def test_unseen_coverage_comes_from_a_plan_made_without_the_driver(project):
     """Either driver needs a station that the other never passes."""
     line_study(project, stations_of([200, 800]), {"west": [0, 400], "east": [600, 1000]})
@@ -110,6 +113,7 @@ def test_unseen_coverage_comes_from_a_plan_made_without_the_driver(project):
     assert by_model(project, "metrics.csv", "unseen_coverage") == {"route_cover": 0, "ceiling": 1}
 
 
+@pytest.mark.slow
 def test_a_long_rest_refills_in_demand_plan_and_simulation_alike(project):
     line_study(project, stations_of([250, 500]), {"a": [0, 280, 280, 700]})
     changes = {"vehicle.rest_charge_hours": 8, "models": ["route_cover"], "evaluation.holdout": 0}

@@ -44,8 +44,8 @@ def moved(path):
     [
         ("records.csv", lambda path: path.write_bytes(b""), "empty"),
         ("roads.geojson", lambda path: path.write_bytes(path.read_bytes()[:99]), "inputs.roads"),
-        ("records.csv", moved, "nowhere near the roads"),
-        ("stations.csv", moved, "nowhere near the roads"),
+        pytest.param("records.csv", moved, "nowhere near the roads", marks=pytest.mark.slow),
+        pytest.param("stations.csv", moved, "nowhere near the roads", marks=pytest.mark.slow),
     ],
 )
 def test_a_bad_file_gets_one_line_on_the_terminal(lean, tmp_path, name, damage, words):
@@ -68,6 +68,7 @@ def test_check_says_what_it_understood(lean, tmp_path):
     assert not (study.folder / "results").exists()
 
 
+@pytest.mark.slow
 def test_awkward_paths_and_downloads_give_the_same_result_and_pass_the_audit(lean, tmp_path):
     study = lean.copy_to(tmp_path / "a b;$(c) [d]", with_results=False)
     traces = study.folder / "traces {2024}"
