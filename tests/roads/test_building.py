@@ -85,3 +85,17 @@ def test_the_order_and_sense_of_lines_change_nothing():
 def test_lines_of_no_length_are_refused():
     with pytest.raises(InputError, match="zero length"):
         build_network(lines_of([1, 1], [2, 2]))
+
+
+def test_a_ferry_keeps_its_length_and_is_never_chained_with_a_road():
+    lines = lines_of([0, 2], [2, 3, 5], [5, 9])._replace(ferry=np.array([False, True, False]))
+    network, counts = build_network(lines)
+    assert network.edge_km == pytest.approx([2, 3, 4], abs=1e-4)
+    assert network.edge_ferry.tolist() == [False, True, False]
+    assert (counts["road_km"], counts["ferry_km"]) == (6, 3)
+    assert km_between(lines, 0, 9) == 9
+
+
+def test_a_road_along_a_ferry_is_driven():
+    lines = lines_of([0, 2], [2, 0])._replace(ferry=np.array([True, False]))
+    assert build_network(lines)[0].edge_ferry.tolist() == [False]

@@ -22,16 +22,16 @@ def build_network(
 ) -> tuple[Network, dict[str, int]]:
     """The network, the same whatever the order of the lines, and counts of what it holds."""
     xyz, vertex = _shared_vertices(lines)
-    ends, oneway = _distinct_segments(lines, vertex, len(xyz))
+    ends, oneway, ferry = _distinct_segments(lines, vertex, len(xyz))
     if not len(ends):
         raise InputError("inputs.roads: every line has zero length. Check the layer's geometry")
     km = great_circle_km(xyz[ends[:, 0]], xyz[ends[:, 1]])
-    kept, counts = _without_islands(ends, km, len(xyz), min_island_km)
-    ends, oneway, km = ends[kept], oneway[kept], km[kept]
+    kept, counts = _without_islands(ends, np.where(ferry, 0, km), len(xyz), min_island_km)
+    ends, oneway, ferry, km = ends[kept], oneway[kept], ferry[kept], km[kept]
 
-    steps, chain_first = _chains(ends, oneway, len(xyz))
+    steps, chain_first = _chains(ends, oneway, ferry, len(xyz))
     pieces = np.maximum(np.ceil(km / point_spacing_km - 1e-9), 1).astype(np.int64)
-    tail, head, *arrays = _edges(xyz, ends, oneway, km, pieces, steps, chain_first)
+    tail, head, *arrays = _edges(xyz, ends, oneway, ferry, km, pieces, steps, chain_first)
     nodes, node = np.unique(np.stack([tail, head]), return_inverse=True)
     node = node.reshape(2, -1).astype(np.int32)
     network = Network(node[0], node[1], *arrays)
@@ -40,7 +40,8 @@ def build_network(
         "edges": len(tail),
         "oneway_edges": int(network.edge_oneway.sum()),
         "points": len(network.point_km),
-        "road_km": round(float(network.edge_km.sum())),
+        "road_km": round(float(network.edge_km[~network.edge_ferry].sum())),
+        "ferry_km": round(float(network.edge_km[network.edge_ferry].sum())),
     }
 
 
@@ -53,8 +54,11 @@ def _shared_vertices(lines: Lines) -> tuple[np.ndarray, np.ndarray]:
 
 def _distinct_segments(
     lines: Lines, vertex: np.ndarray, vertices: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each pair of joined vertices once, pointing the way it is driven if it is one-way."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each pair of joined vertices once, pointing the way it is driven if it is one-way.
+
+    It is a ferry only if no road joins the pair too.
+    """
     is_segment = (lines.line[:-1] == lines.line[1:]) & (vertex[:-1] != vertex[1:])
     a, b = vertex[:-1][is_segment], vertex[1:][is_segment]
     direction = lines.direction[lines.line[:-1][is_segment]] * np.where(a < b, 1, -1)
@@ -64,7 +68,11 @@ def _distinct_segments(
     downward[pair[direction != FORWARD]] = True
     ends = np.stack(np.divmod(pairs, vertices), axis=1)
     ends[~upward] = ends[~upward, ::-1]
-    return ends, upward != downward
+    ferry = np.zeros(len(pairs), bool)
+    if lines.ferry is not None:
+        ferry[:] = True
+        ferry[pair[~lines.ferry[lines.line[:-1][is_segment]]]] = False
+    return ends, upward != downward, ferry
 
 
 def _without_islands(
@@ -82,7 +90,9 @@ def _without_islands(
     }
 
 
-def _chains(ends: np.ndarray, oneway: np.ndarray, vertices: int) -> tuple[np.ndarray, np.ndarray]:
+def _chains(
+    ends: np.ndarray, oneway: np.ndarray, ferry: np.ndarray, vertices: int
+) -> tuple[np.ndarray, np.ndarray]:
     """The segments in runs from junction to junction.
 
     A step is `2 * segment + end`, and leaves from that end of the segment.
@@ -93,6 +103,7 @@ def _chains(ends: np.ndarray, oneway: np.ndarray, vertices: int) -> tuple[np.nda
     first = (np.cumsum(degree) - degree)[degree == 2]
     a, b = by_vertex[first], by_vertex[first + 1]
     passes = (oneway[a // 2] == oneway[b // 2]) & (~oneway[a // 2] | (a % 2 != b % 2))
+    passes &= ferry[a // 2] == ferry[b // 2]
     onward = np.full(len(vertex_of_step), -1)
     onward[a[passes]], onward[b[passes]] = b[passes], a[passes]
     return _follow(onward, oneway)
@@ -131,6 +142,7 @@ def _edges(
     xyz: np.ndarray,
     ends: np.ndarray,
     oneway: np.ndarray,
+    ferry: np.ndarray,
     km: np.ndarray,
     pieces: np.ndarray,
     steps: np.ndarray,
@@ -140,6 +152,7 @@ def _edges(
     most_edges = len(chain_first) + int(2 * km.sum() / MAX_EDGE_KM) + 1
     tail, head = np.empty(most_edges, np.int64), np.empty(most_edges, np.int64)
     edge_oneway, edge_km = np.empty(most_edges, np.bool_), np.empty(most_edges)
+    edge_ferry = np.empty(most_edges, np.bool_)
     edge_first = np.zeros(most_edges + 1, np.int64)
     point_km = np.empty(pieces.sum() + most_edges)
     point_xyz = np.empty((len(point_km), 3))
@@ -167,6 +180,7 @@ def _edges(
                 if offset >= MAX_EDGE_KM or (at_vertex and index == last):
                     head[edge] = b if at_vertex else len(xyz) + edge
                     edge_oneway[edge], edge_km[edge] = oneway[segment], offset
+                    edge_ferry[edge] = ferry[segment]
                     edge += 1
                     edge_first[edge] = point
                     offset = 0.0
@@ -178,4 +192,5 @@ def _edges(
         edge_first[: edge + 1],
         point_xyz[:point],
         point_km[:point],
+        edge_ferry[:edge],
     )

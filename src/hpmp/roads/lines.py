@@ -25,6 +25,7 @@ class Lines(NamedTuple):
     lon: np.ndarray
     line: np.ndarray  # the line of each vertex
     direction: np.ndarray  # of each line
+    ferry: np.ndarray | None = None  # of each line; None if there is no ferry
 
 
 def lines_from_shapes(shapes: np.ndarray, direction: np.ndarray) -> tuple[Lines, int]:

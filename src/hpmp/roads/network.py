@@ -21,6 +21,7 @@ class Network(NamedTuple):
     edge_first: np.ndarray  # the edge's first point; one more entry closes the last edge
     point_xyz: np.ndarray
     point_km: np.ndarray  # the offset along the point's edge
+    edge_ferry: np.ndarray  # crossed on board: it has its length, but is not driven
 
 
 def node_count(network: Network) -> int:
