@@ -30,6 +30,10 @@ synthetic:
   seed: 1
   # Trip ends: lat, lon [, weight]. null: the demo's cities, or random spots on your roads.
   places: null
+  # The share of receivers that at times stick, flip between places or repeat a timestamp.
+  faulty_share: 0
+  # The share of the roads that the fleet drives but the study's map lacks.
+  unmapped_share: 0
 
 # How the network is built.
 roads:
@@ -44,12 +48,16 @@ roads:
 
 # Which records and drivers are dropped.
 cleaning:
+  # drivable: keep the fixes that a truck could have driven. paper: drop lone spikes only.
+  method: drivable
   # Records with a larger error radius.
   max_error_m: 2000
   # Drivers with fewer records a day.
   min_records_per_day: 1
   # A lone fix that takes more speed than this to reach and to leave.
   max_speed_kmh: 200
+  # A truck's top speed, for `drivable` and for the verdicts. max_speed_kmh caps it.
+  truck_speed_kmh: 140
   # Records farther than this from every road. null keeps them, as the paper does.
   max_road_distance_km: 50
 
@@ -57,6 +65,10 @@ cleaning:
 matching:
   # hmm: the most likely path. nearest: the paper's nearest edge and shortest path.
   method: hmm
+  # hmm follows the fixes where they lie farther from the road. null: it never leaves a road.
+  off_road_m: 500
+  # drop leaves the drivers with doubtful routes out of the plans and their scores.
+  doubtful: keep
 
 # Which stations a model may choose.
 candidates:
@@ -119,6 +131,8 @@ simulation:
   detours_km: [5, 10, 20]
   # A station this near is taken before any other (ζ1).
   preferred_detour_km: 1
+  # observed: daily figures use each driver's own days. fleet: its whole span, as the paper.
+  days: observed
 
 # Validation on drivers whom a plan was not made for.
 evaluation:

@@ -56,7 +56,7 @@ def thinned(case: Case, seconds: int, phase: float) -> Case:
 
 def synthetic_case(roads: RoadMap, places: Places, drivers: int, days: float, seed: int) -> Case:
     """Records over the paper's error limit are dropped; near-silent drivers stay in."""
-    records, legs = generate_fleet(roads, places, drivers, days, seed)
+    records, legs, _ = generate_fleet(roads, places, drivers, days, seed)
     records = records.filter(pl.col("error_m") <= MAX_ERROR_M)
     counts = records.group_by("driver_id", maintain_order=True).len()["len"]
     if len(counts) < drivers:

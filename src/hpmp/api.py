@@ -37,8 +37,9 @@ from hpmp.siting.partition import join_solutions, partition
 from hpmp.sphere import to_xyz
 from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.demand import find_demand
-from hpmp.trajectories.filling import count_doubtful_gaps, fill
-from hpmp.trajectories.routes import Routes, rest_refills, route_km
+from hpmp.trajectories.filling import fill
+from hpmp.trajectories.review import review_routes
+from hpmp.trajectories.routes import Routes, rest_refills
 
 Table = Any
 
@@ -47,8 +48,8 @@ Table = Any
 class FilledRoutes:
     """A fleet's routes, as `fill_routes` returns them."""
 
-    drivers: pl.DataFrame  # driver_id, records, route_km
-    counts: dict[str, int]  # what was read, dropped and bridged
+    drivers: pl.DataFrame  # the columns of drivers.csv
+    counts: dict[str, int]  # what was read, dropped, bridged and doubted
     _network: Network = field(repr=False)
     _routes: Routes = field(repr=False)
 
@@ -62,13 +63,14 @@ def fill_routes(
     road_map = index_network(read_network(path, **study.roads.model_dump())[0])
     reading = _read(records, "records", partial(read_records, options=study.reading.records))
     check_near_roads(road_map, reading.table, [Path("records")], "records")
-    fleet, drivers, counts = clean(reading.table, road_map, **study.cleaning.model_dump())
-    routes = fill(road_map, fleet, method)
-    counts = (
-        reading.counts | counts | count_doubtful_gaps(routes, fleet, study.cleaning.max_speed_kmh)
+    fleet, drivers, counts = clean(
+        reading.table, road_map, rows_read=reading.rows_read, **study.cleaning.model_dump()
     )
-    drivers = drivers.with_columns(route_km=route_km(routes.legs).round(3))
-    return FilledRoutes(drivers, counts, road_map.network, routes)
+    routes = fill(road_map, fleet, method, off_road_m=study.matching.off_road_m)
+    review = review_routes(road_map.network, fleet, routes, drivers, **study.review_settings)
+    return FilledRoutes(
+        review.table, reading.counts | counts | review.counts, road_map.network, routes
+    )
 
 
 def demand_points(routes: FilledRoutes, *, range_km: float = 300) -> pl.DataFrame:

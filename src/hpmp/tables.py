@@ -12,7 +12,10 @@ from hpmp.storage import PathLike, atomic
 
 # What a spreadsheet would run as a formula. A plain negative number is harmless.
 _FORMULA, _NUMBER = r"^[=+\-@\t\r]", r"^-\d+(\.\d+)?$"
-_TEXT_COLUMNS = {"model", "baseline", "station_id", "driver_id", "name", "cell", "status"}
+_TEXT_COLUMNS = {
+    *("model", "baseline", "station_id", "driver_id", "name", "cell", "status"),
+    *("trust", "trust_reason"),
+}
 _BOOLEAN_COLUMNS = {"candidate", "covered", "best_covered", "existing", "new_site", "synthetic"}
 
 

@@ -238,3 +238,37 @@ def test_imports_stay_light(code, absent, write):
     command = [sys.executable, "-c", script, write(at(1700000000))]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert not set(absent.split()) & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "states"),
+    [
+        ("valid", ["true", "false", "", "?"], {"invalid": [False, True, False, False]}),
+        ("GPS Válido", ["Sim", "Não", "1", "0"], {"invalid": [False, True, False, True]}),
+        ("Speed (km/h)", ["0", "0.4", "0.0 km/h", ""], {"standing": [True, False, True, False]}),
+        ("Ignição", ["Ligada", "Desligada", "on", "OFF"], {"standing": [False, True, False, True]}),
+        ("speed,ignition", ["60,0", ",0", "0,1", ",1"], {"standing": [False, True, True, False]}),
+        (
+            "speed,speed_mph",
+            ["0,0", "16,10", "8,5", "0,0"],
+            {"standing": [True, False, False, True]},
+        ),
+    ],
+)
+def test_what_a_receiver_says_of_itself(write, header, cells, states):
+    rows = [f"a,2024-05-01T0{hour}:00:00Z,-22.5,-44.5,{cell}\n" for hour, cell in enumerate(cells)]
+    table = read(write(f"driver_id,timestamp,lat,lon,{header}\n" + "".join(rows))).table
+    assert table[:, 5:].to_dict(as_series=False) == states
+
+
+def test_each_drivers_rows_are_counted_and_a_valid_fix_wins_its_moment(write):
+    rows = [
+        "a,2024-05-01T08:00:00Z,-22.5,-44.5,1",
+        "a,2024-05-01T08:00:00Z,-22.5,-44.5,1",
+        "a,2024-05-01T09:00:00Z,0,0,1",
+        "b,2024-05-01T08:00:00Z,-22.6,-44.5,0",
+        "b,2024-05-01T08:00:00Z,-22.5,-44.5,1",
+    ]
+    reading = read(write("\n".join(["driver_id,timestamp,lat,lon,valid", *rows])))
+    assert reading.rows_read.rows() == [("a", 3, 1), ("b", 2, 0)]
+    assert reading.table["lat"].to_list() == [-22.5, -22.5]

@@ -10,7 +10,7 @@ from hpmp.trajectories import filling
 from hpmp.trajectories.filling import count_doubtful_gaps, fill
 from hpmp.trajectories.fleet import select_drivers
 from hpmp.trajectories.routes import BRIDGE, join_routes, route_km
-from tests.support.equator import fleet_of, roads_of
+from tests.support.equator import fleet_of, roads_of, with_ferry
 
 
 @pytest.fixture(params=["nearest", "hmm"])
@@ -44,6 +44,7 @@ def test_an_unroutable_gap_is_bridged_counted_and_driven_on_from(method):
         "gaps": 3,
         "unroutable_gaps": 1,
         "bridged_km": 13,
+        "off_road_km": 13,
         "impossible_jumps": 0,
         "spikes": 0,
         "route_km": 28,
@@ -55,6 +56,13 @@ def test_an_impossible_jump_is_counted_and_kept(method):
     routes = fill(roads_of([0, 400]), fleet, method)
     assert route_km(routes.legs) == km(400, 100)
     assert count_doubtful_gaps(routes, fleet, 150)["impossible_jumps"] == 1
+
+
+def test_a_ferry_is_crossed_and_adds_no_km(method):
+    roads = with_ferry(roads_of([0, 40], [40, 65], [65, 100], [40, (40, 1)], [65, (65, 1)]), 40, 65)
+    routes = fill(roads, fleet_of([10, 90, 10], [30, (50, 1.5), 70], [45, 60]), method)
+    assert routes.fixes.km == km(0, 55, 110, 0, 10, 15, 0, 0)
+    assert not (routes.legs.edge < 0).any()
 
 
 def test_drivers_with_one_record_or_who_never_move(method):
@@ -75,8 +83,8 @@ def test_records_at_one_instant(method):
     assert routes.fixes.km == km(0, 0, 3, 8)
 
 
-def test_fixes_far_from_every_road(method):
-    routes = fill(roads_of([0, 100]), fleet_of([-30, (50, -40), 400]), method)
+def test_fixes_far_from_every_road_can_be_held_to_it(method):
+    routes = fill(roads_of([0, 100]), fleet_of([-30, (50, -40), 400]), method, off_road_m=None)
     assert routes.fixes.km == km(0, 50, 100)
 
 

@@ -118,6 +118,33 @@ def test_parked_jitter_adds_no_km(fixes, seconds, error_m):
     assert driven_km(roads, fleet, "nearest") > 10.1
 
 
+def test_a_receiver_that_drifts_through_a_night_adds_no_km():
+    roads = roads_of([0, 5, 10], [(5, -1), 5, (5, 1)])
+    drifts = [(5, 0.05), (5, 0.12), (5, 0.2), (5, 0.2), (5, 0.12), (5, 0.06), 5]
+    points = [4, *[5] * 10, *(drifts + [5] * 10) * 30, 6]
+    assert driven_km(roads, track(points, error_m=5)) == about(2)
+
+
+@pytest.mark.parametrize(
+    ("out_km", "seconds", "expected_km"),
+    [
+        ([0.2, 0.7, 0.5], 60, 2 * 0.85),  # the tip lies in the gap after the farthest fix
+        ([0.5, 0.7, 0.2], 60, 2 * 0.85),  # or in the one before it
+        ([0.2, 0.5, 0.2], 60, 2 * 0.5),  # no time to get there
+        ([0.2, 0.7, 0.5], 600, 2 * 0.7),  # time enough for a stop
+    ],
+)
+def test_a_turn_is_carried_on_to_the_dead_end(out_km, seconds, expected_km):
+    roads = roads_of([0, 2, 4], [2, (2, 0.85)])
+    before, after = 1.5 + out_km[0], 2.5 - out_km[-1]
+    inside = [(2, km) for km in out_km]
+    points = [before - 1.1, before - 0.55, before, *inside, after, after + 0.55, after + 1.1]
+    routes = fill(roads, track(points, seconds), "hmm")
+    assert route_km(routes.legs)[0] == about(after - before + 2.2 + expected_km)
+    assert np.isin(routes.fixes.km, routes.legs.end_km).all()
+    assert np.diff(routes.fixes.km).max() < 0.56
+
+
 def test_a_crawl_round_a_block_is_not_taken_for_a_stop():
     corners = np.array([(0, 0), (0.3, 0), (0.3, 0.15), (0, 0.15), (0, 0), (-0.3, 0)])
     roads = roads_of([tuple(corner) for corner in corners])
@@ -188,7 +215,9 @@ def test_the_decoded_sequence_is_the_cheapest_of_all(seed):
         rng.uniform(0.02, 0.06, 4),
     )
     found = find_candidates(network, tree, fixes, sigma_km)
-    observations = Observations(np.array([0, 4]), fixes, sigma_km, np.ones(4, int))
+    observations = Observations(
+        np.array([0, 4]), fixes, sigma_km, np.ones(4, int), np.ones(4), np.zeros(4, bool)
+    )
     chosen, _ = most_likely(network, hierarchy, observations, found)
 
     sequences = np.array([*itertools.product(*map(range, found.used)), chosen])

@@ -38,6 +38,27 @@ def roads_of(*lines, directions=None, spacing_km=1.0):
     return index_network(build_network(lines_of(*lines, directions=directions), spacing_km)[0])
 
 
+def with_ferry(roads, west_km, east_km):
+    """The edges along the equator between two junctions become a ferry."""
+    network = roads.network
+    ends = network.point_xyz[[network.edge_first[:-1], network.edge_first[1:] - 1]]
+    middle_km = np.linalg.norm(ends.mean(axis=0) - xyz([(west_km + east_km) / 2]), axis=1)
+    is_ferry = middle_km < (east_km - west_km) / 2 - 0.001
+    return roads._replace(network=network._replace(edge_ferry=is_ferry))
+
+
+def records_of(**drivers):
+    """A reader's table. Each driver is a list of (hour, point) or (hour, point, error in m)."""
+    rows = [(driver, *fix, 10)[:4] for driver, fixes in sorted(drivers.items()) for fix in fixes]
+    ids, hours, points, errors = zip(*rows, strict=True)
+    lat, lon = lat_lon(points)
+    times = pl.Series(np.rint(np.array(hours) * 3.6e9).astype(int)).cast(pl.Datetime("us", "UTC"))
+    error_m = pl.Series(errors, dtype=pl.Float64)
+    return pl.DataFrame(
+        {"driver_id": ids, "timestamp": times, "lat": lat, "lon": lon, "error_m": error_m}
+    )
+
+
 def fleet_of(*drivers, hours=None, error_km=0.01):
     """Each driver is a list of points, by default ten hours apart."""
     points = [point for driver in drivers for point in driver]

@@ -1,5 +1,3 @@
-import numpy as np
-import polars as pl
 import pytest
 
 from hpmp.errors import InputError
@@ -8,33 +6,26 @@ from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.demand import find_demand
 from hpmp.trajectories.holdout import split_drivers
 from hpmp.trajectories.routes import rest_refills
-from tests.support.equator import lat_lon, roads_of, routes_of, xyz
+from tests.support.equator import records_of, roads_of, routes_of, xyz
 
 ROAD = roads_of([0, 1000])
 
 
-def cleaned(**drivers):
-    """Each driver is a list of (hour, point, error in m)."""
-    rows = [(driver, *fix) for driver, fixes in sorted(drivers.items()) for fix in fixes]
-    ids, hours, points, errors = zip(*rows, strict=True)
-    lat, lon = lat_lon(points)
-    times = pl.Series((np.array(hours) * 3.6e9).astype(int)).cast(pl.Datetime("us", "UTC"))
-    error_m = pl.Series(errors, dtype=pl.Float64)
-    table = pl.DataFrame(
-        {"driver_id": ids, "timestamp": times, "lat": lat, "lon": lon, "error_m": error_m}
-    )
-    return clean(table, ROAD, 2000, 1, 200, 50)
+def cleaned(method="paper", **drivers):
+    return clean(records_of(**drivers), ROAD, 2000, 1, 200, 50, method)
 
 
-def test_the_papers_filters():
+@pytest.mark.parametrize("method", ["paper", "drivable"])
+def test_the_papers_filters(method):
     fleet, drivers, counts = cleaned(
+        method,
         a=[(0, 0, 2000), (1, 5, 2001), (2, 9, None)],
         b=[(0, 0, 10), (24, 0, 10), (72, 0, 10)],  # exactly one a day
         c=[(0, 0, 10), (24, 0, 3000), (50, 0, 10)],  # under one a day once the poor fix is gone
         d=[(5, 0, 10)],  # a span under a day counts as one
         e=[(0, 0, 5000)],
     )
-    assert drivers.rows() == [("a", 2), ("b", 3), ("d", 1)]
+    assert drivers[:, :3].rows() == [("a", 2, 1), ("b", 3, 0), ("d", 1, 0)]
     assert fleet.first_record.tolist() == [0, 2, 5, 6]
     assert (counts["dropped_error_radius"], counts["dropped_with_sparse_driver"]) == (3, 2)
     assert counts["dropped_drivers"] == 2

@@ -4,6 +4,7 @@ STAGES = {
     "candidates": [rules.candidates.output.stations, rules.candidates.output.sites],
     "clean": [rules.clean.output.fleet, rules.clean.output.drivers],
     "fill": [rules.routes.output.routes, rules.routes.output.table],
+    "off road": list(rules.off_road.output),
     # Once asked for, it is kept as fresh as the rest.
     "trajectories": [path for path in rules.trajectories.output if Path(path).exists()],
     "demand": [rules.demand.output.table],

@@ -37,6 +37,13 @@ OUT = sources.folder
 WORK, LOGS, BENCHMARKS = OUT / "work", OUT / "logs", OUT / "benchmarks"
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 SYNTHETIC = study.synthetic_inputs
+# The share of the roads, and the seed, where a synthetic fleet drives roads that the map lacks.
+UNMAPPED = (
+    (study.synthetic.unmapped_share, study.synthetic.seed)
+    if study.synthetic.unmapped_share and study.inputs.records is None
+    else None
+)
+WHOLE_ROADS = WORK / ("whole_roads.arrays" if UNMAPPED else "roads.arrays")
 
 # A model is fitted to all drivers and, for validation, to the training drivers alone.
 FITS = ["all", "training"] if study.evaluation.holdout else ["all"]

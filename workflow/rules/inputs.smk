@@ -5,6 +5,7 @@ rule network:
         history=sources.history_marker(),
     output:
         roads=WORK / "roads.arrays",
+        whole=WHOLE_ROADS if UNMAPPED else [],
         tally=WORK / "tallies/network.json",
     log:
         LOGS / "network.log",
@@ -19,6 +20,7 @@ rule network:
         code=code("network"),
         files=files_of("inputs.roads"),
         roads=study.roads.model_dump(),
+        unmapped=UNMAPPED,
     script:
         "../scripts/network.py"
 

@@ -3,6 +3,7 @@ rule route_figure:
     input:
         roads=rules.network.output.roads,
         routes=rules.routes.output.routes,
+        drivers=rules.routes.output.drivers,
         fleet=rules.clean.output.fleet,
     output:
         png=(

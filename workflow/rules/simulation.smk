@@ -34,7 +34,7 @@ rule metrics:
         plans=[plan_file(plan, "all") for plan in PLANS],
         trials=expand(rules.simulate.output.trial, plan=PLANS, detour=DETOURS),
         routes=rules.routes.output.routes,
-        drivers=rules.clean.output.drivers,
+        drivers=rules.routes.output.drivers,
     output:
         metrics=report(
             OUT / "metrics.csv",
@@ -55,6 +55,7 @@ rule metrics:
         **resources_for("light"),
     params:
         code=code("metrics"),
+        days=study.simulation.days,
         models=lambda wildcards: PLANS,
         detours_km=study.simulation.detours_km,
         synthetic=bool(SYNTHETIC),
@@ -81,6 +82,7 @@ rule sizing:
         **resources_for("light"),
     params:
         code=code("sizing"),
+        days=study.simulation.days,
         models=lambda wildcards: PLANS,
         detours_km=study.simulation.detours_km,
         sizing=study.sizing.model_dump(),

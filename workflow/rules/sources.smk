@@ -67,11 +67,12 @@ rule synthetic_stations:
 rule synthetic_fleet:
     """Drive a fleet over the roads and record it as phones would."""
     input:
-        roads=WORK / "roads.arrays",
+        roads=WHOLE_ROADS,
         made=sources.made_files("synthetic.places"),
     output:
         records=OUT / "synthetic/records.csv",
         truth=OUT / "synthetic/true_routes.arrays",
+        true_km=OUT / "synthetic/true_km.csv",
         tally=WORK / "tallies/synthetic_fleet.json",
     log:
         LOGS / "synthetic_fleet.log",
@@ -88,6 +89,7 @@ rule synthetic_fleet:
         reading=study.reading.places.model_dump() if study.synthetic.places else {},
         drivers=study.synthetic.drivers,
         days=study.synthetic.days,
+        faulty_share=study.synthetic.faulty_share,
         seed=study.synthetic.seed,
         is_demo=study.inputs.roads is None,
     script:

@@ -1,4 +1,5 @@
-FILL_SETTINGS = settings_digest("fill", study.matching.method)
+MATCHING = study.matching.model_dump(include={"method", "off_road_m"})
+FILL_SETTINGS = settings_digest("fill", MATCHING)
 
 
 rule fill:
@@ -19,19 +20,21 @@ rule fill:
         **resources_for("fill"),
     params:
         code=code("fill"),
-        method=study.matching.method,
+        matching=MATCHING,
     script:
         "../scripts/fill.py"
 
 
 rule routes:
-    """Gather the batches, and count the gaps that are in doubt."""
+    """Gather the batches, judge every route, and keep those to plan for."""
     input:
+        roads=rules.network.output.roads,
         batches=route_batches,
         fleet=rules.clean.output.fleet,
         drivers=rules.clean.output.drivers,
     output:
         routes=WORK / "routes.arrays",
+        drivers=WORK / "planned_drivers.parquet",
         table=OUT / "drivers.csv",
         tally=WORK / "tallies/routes.json",
     log:
@@ -45,9 +48,32 @@ rule routes:
         **resources_for("light"),
     params:
         code=code("routes"),
-        max_speed_kmh=study.cleaning.max_speed_kmh,
+        review=study.review_settings,
     script:
         "../scripts/routes.py"
+
+
+rule off_road:
+    """Map the places where trucks leave the roads."""
+    input:
+        roads=rules.network.output.roads,
+        routes=rules.routes.output.routes,
+    output:
+        OUT / "off_road.geojson",
+    log:
+        LOGS / "off_road.log",
+    benchmark:
+        BENCHMARKS / "off_road.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("light")
+    resources:
+        **resources_for("light"),
+    params:
+        code=code("off_road"),
+        synthetic=bool(SYNTHETIC),
+    script:
+        "../scripts/off_road.py"
 
 
 rule trajectories:
@@ -55,7 +81,7 @@ rule trajectories:
     input:
         roads=rules.network.output.roads,
         routes=rules.routes.output.routes,
-        drivers=rules.clean.output.drivers,
+        drivers=rules.routes.output.drivers,
     output:
         OUT / "trajectories.parquet",
     log:
@@ -78,7 +104,7 @@ rule demand:
     input:
         roads=rules.network.output.roads,
         routes=rules.routes.output.routes,
-        drivers=rules.clean.output.drivers,
+        drivers=rules.routes.output.drivers,
     output:
         demand=WORK / "demand.arrays",
         table=OUT / "demand.parquet",
@@ -102,7 +128,7 @@ rule demand:
 rule split:
     """Choose the drivers who are held out."""
     input:
-        drivers=rules.clean.output.drivers,
+        drivers=rules.routes.output.drivers,
     output:
         split=WORK / "split.arrays",
     log:

@@ -15,7 +15,9 @@ with job_log(snakemake):
     roads = load_arrays(snakemake.input.roads, RoadMap)
     reading = read_records(files, RecordOptions(**snakemake.params.reading))
     check_near_roads(roads, reading.table, files, "records")
-    fleet, drivers, counts = clean(reading.table, roads, **snakemake.params.cleaning)
+    fleet, drivers, counts = clean(
+        reading.table, roads, rows_read=reading.rows_read, **snakemake.params.cleaning
+    )
     save_arrays(snakemake.output.fleet, fleet)
     write_parquet(snakemake.output.drivers, drivers)
     write_tally(snakemake.output.tally, reading.counts | counts, reading.notes)

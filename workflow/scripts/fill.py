@@ -8,6 +8,5 @@ with job_log(snakemake):
     first, end = int(snakemake.wildcards.first), int(snakemake.wildcards.end)
     fleet = select_drivers(load_arrays(snakemake.input.fleet, Fleet), first, end)
     roads = load_arrays(snakemake.input.roads, RoadMap)
-    save_arrays(
-        snakemake.output.routes, fill(roads, fleet, snakemake.params.method, snakemake.threads)
-    )
+    routes = fill(roads, fleet, threads=snakemake.threads, **snakemake.params.matching)
+    save_arrays(snakemake.output.routes, routes)

@@ -9,6 +9,12 @@ from hpmp.storage import save_arrays
 with job_log(snakemake):
     path = Path(snakemake.params.files["paths"][0])
     network, counts = read_network(path, **snakemake.params.roads, threads=snakemake.threads)
+    if snakemake.params.unmapped:
+        from hpmp.synthetic.faults import with_unmapped_roads
+
+        save_arrays(snakemake.output.whole, index_network(network))
+        network = with_unmapped_roads(network, *snakemake.params.unmapped)
+        counts["dropped_unmapped_km"] = counts["road_km"] - round(network.edge_km.sum())
     log.info("indexing %d edges", counts["edges"])
     save_arrays(snakemake.output.roads, index_network(network))
     write_tally(snakemake.output.tally, counts)

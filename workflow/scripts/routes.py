@@ -1,19 +1,22 @@
 from hpmp.pipeline.job import job_log
 from hpmp.pipeline.tally import write_tally
+from hpmp.roads.road_map import RoadMap
 from hpmp.storage import load_arrays, save_arrays
-from hpmp.tables import read_parquet, write_csv
-from hpmp.trajectories.filling import count_doubtful_gaps
+from hpmp.tables import read_parquet, write_csv, write_parquet
 from hpmp.trajectories.fleet import Fleet
-from hpmp.trajectories.routes import Routes, join_routes, route_km
+from hpmp.trajectories.review import review_routes
+from hpmp.trajectories.routes import Routes, join_routes
 
 with job_log(snakemake):
-    routes = join_routes(
-        [load_arrays(path, Routes, mapped=False) for path in snakemake.input.batches]
+    files, output = snakemake.input, snakemake.output
+    review = review_routes(
+        load_arrays(files.roads, RoadMap).network,
+        load_arrays(files.fleet, Fleet),
+        join_routes([load_arrays(path, Routes, mapped=False) for path in files.batches]),
+        read_parquet(files.drivers),
+        **snakemake.params.review,
     )
-    fleet = load_arrays(snakemake.input.fleet, Fleet)
-    drivers = read_parquet(snakemake.input.drivers)
-    save_arrays(snakemake.output.routes, routes)
-    write_csv(snakemake.output.table, drivers.with_columns(route_km=route_km(routes.legs).round(3)))
-    write_tally(
-        snakemake.output.tally, count_doubtful_gaps(routes, fleet, snakemake.params.max_speed_kmh)
-    )
+    save_arrays(output.routes, review.routes)
+    write_parquet(output.drivers, review.planned)
+    write_csv(output.table, review.table)
+    write_tally(output.tally, review.counts)

@@ -26,7 +26,10 @@ with job_log(snakemake):
     else:
         places = random_places(roads.network, params.seed)
         counts = {"places": len(places.edge)}
-    fleet = generate_fleet(roads, places, params.drivers, params.days, params.seed)
+    fleet = generate_fleet(
+        roads, places, params.drivers, params.days, params.seed, params.faulty_share
+    )
     write_csv(snakemake.output.records, fleet.records)
+    write_csv(snakemake.output.true_km, fleet.true_km)
     save_arrays(snakemake.output.truth, fleet.true_legs)
     write_tally(snakemake.output.tally, counts, notes)

@@ -1,6 +1,5 @@
 """Compute a study again from its manifest, and find the first stage that differs."""
 
-import copy
 import json
 import os
 import subprocess
@@ -8,6 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hpmp.audit.earlier import as_it_ran, earlier_digests
+from hpmp.audit.manifest import WORK
 from hpmp.inputs.files import SHAPEFILE_PARTS
 from hpmp.pipeline.launch import snakemake_command
 from hpmp.storage import read_json
@@ -28,7 +29,9 @@ def rerun(
         run = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
         if run.returncode:
             return ["the rerun failed:", *run.stderr.splitlines()[-20:]]
-    return _differences(manifest, read_json(scratch / folder / RECORD))
+    return _differences(
+        manifest, read_json(scratch / folder / RECORD), earlier_digests(scratch / folder)
+    )
 
 
 def _config_on_links(
@@ -38,7 +41,7 @@ def _config_on_links(
 
     A download is read from the study's copy, as the service may have changed since.
     """
-    config = copy.deepcopy(manifest["config"])
+    config = as_it_ran(manifest["config"])
     names: dict[str, list[str]] = {}
     for entry in manifest["inputs"]:
         if entry["origin"] != "synthetic":
@@ -61,13 +64,21 @@ def _config_on_links(
     return config
 
 
-def _differences(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> list[str]:
+def _differences(
+    stored: Mapping[str, Any], fresh: Mapping[str, Any], earlier: Mapping[str, str]
+) -> list[str]:
     lines: list[str] = []
+    # Intermediate files have no stable format, so only the same code can be held to them.
+    is_same_code = stored["code"]["source_sha256"] == fresh["code"]["source_sha256"]
     for stage, files in stored["stages"].items():
         made = fresh["stages"].get(stage, {})
         # The audit checks files against `results`, so those are the digests to reproduce.
         names = [
-            name for name in files if made.get(name) != stored["results"].get(name, files[name])
+            name
+            for name in files
+            if (is_same_code or not name.startswith(f"{WORK}/"))
+            and stored["results"].get(name, files[name])
+            not in (made.get(name), earlier.get(name, ""))
         ]
         if names:
             lead = "also differs" if lines else "first stage that differs"

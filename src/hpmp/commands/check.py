@@ -17,12 +17,15 @@ from hpmp.inputs.records import read_records
 from hpmp.inputs.stations import read_stations
 from hpmp.pipeline.launch import STUDY_FILE, workflow_root
 from hpmp.pipeline.study_inputs import StudyInputs
+from hpmp.report.route_trust import trust_sentences
 from hpmp.roads.placement import Extent, check_near_roads, extent
 from hpmp.roads.reading import read_network
 from hpmp.roads.road_map import RoadMap, index_network
 from hpmp.siting.sites import mark_candidates
 from hpmp.sphere import to_lat_lon
 from hpmp.trajectories.cleaning import clean
+from hpmp.trajectories.filling import fill
+from hpmp.trajectories.review import review_routes
 
 LARGEST_ROADS_MB = 50  # a larger file takes minutes
 
@@ -94,11 +97,29 @@ class _Checker:
         if kind == "records":
             times = table.select(first=pl.min("timestamp"), last=pl.max("timestamp")).row(0)
             print("  dates: {:%Y-%m-%d %H:%M} to {:%Y-%m-%d %H:%M} UTC".format(*times))
-            print("  cleaning would give:")
-            _print_counts(clean(table, self.roads, **self.study.cleaning.model_dump())[2], "    ")
+            self._try_routes(reading)
         elif kind == "stations" and self.roads:
             marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
             _print_counts({"candidates": int(marked["candidate"].sum())})
+
+    def _try_routes(self, reading: Reading) -> None:
+        study, roads = self.study, self.roads
+        fleet, drivers, counts = clean(
+            reading.table, roads, rows_read=reading.rows_read, **study.cleaning.model_dump()
+        )
+        print("  cleaning would give:")
+        _print_counts(counts, "    ")
+        if roads is None:
+            print("  the routes are not judged here, since the roads were not read")
+            return
+        print("  filling would give:", flush=True)
+        routes = fill(roads, fleet, study.matching.method, off_road_m=study.matching.off_road_m)
+        counts = review_routes(
+            roads.network, fleet, routes, drivers, **study.review_settings
+        ).counts
+        _print_counts({"route_km": counts["route_km"]}, "    ")
+        for sentence in trust_sentences(counts):
+            print(f"    {sentence}")
 
 
 def _stated_extent(path: Path) -> Extent | None:

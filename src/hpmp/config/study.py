@@ -90,17 +90,25 @@ class Synthetic(Section):
     """Seeds the fleet and any synthetic stations."""
     places: str | None = None
     """Trip ends: lat, lon [, weight]. null: the demo's cities, or random spots on your roads."""
+    faulty_share: Annotated[Number, Field(ge=0, le=1)] = 0.0
+    """The share of receivers that at times stick, flip between places or repeat a timestamp."""
+    unmapped_share: Annotated[Number, Field(ge=0, le=0.5)] = 0.0
+    """The share of the roads that the fleet drives but the study's map lacks."""
 
 
 class Cleaning(Section):
     """Which records and drivers are dropped."""
 
+    method: Literal["drivable", "paper"] = "drivable"
+    """drivable: keep the fixes that a truck could have driven. paper: drop lone spikes only."""
     max_error_m: Positive = 2000.0
     """Records with a larger error radius."""
     min_records_per_day: NonNegative = 1.0
     """Drivers with fewer records a day."""
     max_speed_kmh: Positive = 200.0
     """A lone fix that takes more speed than this to reach and to leave."""
+    truck_speed_kmh: Positive = 140.0
+    """A truck's top speed, for `drivable` and for the verdicts. max_speed_kmh caps it."""
     max_road_distance_km: Positive | None = 50.0
     """Records farther than this from every road. null keeps them, as the paper does."""
 
@@ -110,6 +118,10 @@ class Matching(Section):
 
     method: Literal["hmm", "nearest"] = "hmm"
     """hmm: the most likely path. nearest: the paper's nearest edge and shortest path."""
+    off_road_m: Positive | None = 500.0
+    """hmm follows the fixes where they lie farther from the road. null: it never leaves a road."""
+    doubtful: Literal["keep", "drop"] = "keep"
+    """drop leaves the drivers with doubtful routes out of the plans and their scores."""
 
 
 class Candidates(Section):
@@ -183,6 +195,8 @@ class Simulation(Section):
     """One scenario for each limit on the way from the route to a station (ζ2)."""
     preferred_detour_km: Positive = 1.0
     """A station this near is taken before any other (ζ1)."""
+    days: Literal["observed", "fleet"] = "observed"
+    """observed: daily figures use each driver's own days. fleet: its whole span, as the paper."""
 
     @field_validator("detours_km")
     @classmethod
@@ -274,6 +288,12 @@ class Study(Section):
             if re.fullmatch("hpmp|scp|greedy|ceiling|route_cover.*", name, re.I):
                 raise ValueError(f"inputs.plans.{name}: a model has this name. Choose another")
         return self
+
+    @property
+    def review_settings(self) -> dict[str, Any]:
+        """The keys that decide the verdict on a route, and what follows from it."""
+        speeds = self.cleaning.model_dump(include={"max_speed_kmh", "truck_speed_kmh"})
+        return speeds | {"doubtful": self.matching.doubtful}
 
     @property
     def synthetic_inputs(self) -> list[str]:

@@ -68,6 +68,9 @@ PATTERNS: dict[str, tuple[str, ...]] = {
         "errorm",
         f"(gps|horizontal|position|radius|raio)?{_OF}{_ERROR}{_OF}(gps|horizontal|radius)?{_LENGTH}",
     ),
+    "valid": ("(is|gps|fix|position|posicao)?(valid|valid[oa]|validity)(gps|fix)?|gpsfix",),
+    "speed": ("(gps|vehicle)?(speed|spd|velocidade|vel)(em|in)?(kmh|kph|mph|ms|mps|knots)?",),
+    "ignition": ("(is)?(ignition|ignicao|ign)(on|status|state|ligada)?",),
     "station_id": (
         "stationid",
         f"(nr|num)?cnpj({_OF}{_STATION})?",
@@ -84,6 +87,7 @@ PATTERNS: dict[str, tuple[str, ...]] = {
     "cost": ("cost", f"(cost|custo|capex)({_OF}instalacao|total)?(em)?(r|rs|brl|reais|usd|eur)?"),
     "weight": ("weight", "peso", r"(pop|population|populacao|habitantes)(estimada|total)?\d*"),
 }
+_ANY_WILL_DO = {"name", "valid", "speed", "ignition"}
 MEANINGS = {
     "lat": "latitude",
     "lon": "longitude",
@@ -163,7 +167,9 @@ def choose_columns(
         spares = plain.index("latitudeanp4c"), plain.index("longitudeanp4c")
         if spares != (taken["lat"], taken["lon"]):
             taken |= dict(zip(SPARE.values(), spares, strict=True))
-    rivals = {ours: found[1:] for ours, found in matches.items() if found[1:] and ours != "name"}
+    rivals = {
+        ours: found[1:] for ours, found in matches.items() if found[1:] and ours not in _ANY_WILL_DO
+    }
     return Choice(taken, rivals, absent)
 
 

@@ -66,6 +66,9 @@ class RecordOptions(TableOptions):
         "lat",
         "lon",
         "error_m",
+        "valid",
+        "speed",
+        "ignition",
     )
 
     time_zone: str = "UTC"

@@ -14,3 +14,5 @@ class Reading:
     """Rows: `read`, which is the sum of every `dropped_<reason>` and `kept`."""
     notes: list[str]
     """What was taken for what, a line each. They hold no driver ids."""
+    rows_read: pl.DataFrame | None = None
+    """For each driver of a table of records: `driver_id`, the file's `rows`, and `duplicates`."""

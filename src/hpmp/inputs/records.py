@@ -19,6 +19,7 @@ from hpmp.inputs.values.ids import note_lookalikes, parse_ids
 from hpmp.inputs.values.moments import UNREADABLE
 from hpmp.inputs.values.numbers import METRES, NumberColumn
 from hpmp.inputs.values.positions import NO_COORDINATES, OUT_OF_RANGE, Positions
+from hpmp.inputs.values.states import parse_states
 from hpmp.inputs.values.times import CLOCK_CHANGE, Times
 
 METRES_PER_UNIT = {"km": 1000, "ft": 0.3048, "feet": 0.3048, "cm": 0.01}
@@ -39,7 +40,10 @@ FAULTS = {
 
 
 def read_records(files: Sequence[Path], options: RecordOptions) -> Reading:
-    """`driver_id, timestamp, lat, lon, error_m`, sorted, with one record per driver and moment."""
+    """`driver_id, timestamp, lat, lon, error_m`, sorted, with one record per driver and moment.
+
+    Where the files say so, `invalid` and `standing` follow.
+    """
     tables = Tables(files, options, "records", RecordOptions.COLUMN_NAMES, limits.MAX_RECORDS)
     rows = _parse(tables, options).with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, UNREADABLE_VALUES)
@@ -51,6 +55,8 @@ def read_records(files: Sequence[Path], options: RecordOptions) -> Reading:
         )
     if (negative := (rows["error_m"] < 0).sum()) > 0:
         tables.note(f"{negative:,} negative error radii are taken as unknown")
+    rows_of = dict(rows["driver_id"].value_counts().iter_rows())
+    states = [name for name in ("invalid", "standing") if name in rows.columns]
     rows = rows.drop("file", "row").filter(pl.col("fault").is_null())
 
     drivers = rows["driver_id"].unique().cast(pl.String).sort()
@@ -65,10 +71,12 @@ def read_records(files: Sequence[Path], options: RecordOptions) -> Reading:
         "lat",
         "lon",
         pl.when(pl.col("error_m") >= 0).then("error_m"),
+        pl.col(states).fill_null(False),
         driver=pl.col("driver_id").cast(pl.Enum(drivers)).to_physical().cast(pl.UInt32),
     )
     rows, duplicates, conflicts = sort_and_resolve(rows)
-    counts |= {"dropped_duplicate": duplicates, "dropped_same_time": conflicts, "kept": rows.height}
+    counts["dropped_duplicate"] = sum(duplicates.values())
+    counts |= {"dropped_same_time": conflicts, "kept": rows.height}
     screening.check_any_kept(tables, counts)
     table = rows.select(
         drivers.gather(rows["driver"]).alias("driver_id"),
@@ -76,12 +84,17 @@ def read_records(files: Sequence[Path], options: RecordOptions) -> Reading:
         "lat",
         "lon",
         "error_m",
+        *states,
+    )
+    rows_read = drivers.to_frame("driver_id").with_columns(
+        rows=pl.Series([rows_of[driver] for driver in drivers], dtype=pl.Int64),
+        duplicates=pl.Series([duplicates.get(n, 0) for n in range(len(drivers))], dtype=pl.Int64),
     )
     if conflicts:
         _check_time_of_day(tables, table, options.time_zone)
     if "driver_id" not in options.columns:
         _check_one_vehicle_per_name(tables, table, conflicts)
-    return Reading(table, counts, tables.notes())
+    return Reading(table, counts, tables.notes(), rows_read)
 
 
 def _parse(tables: Tables, options: RecordOptions) -> pl.DataFrame:
@@ -90,6 +103,7 @@ def _parse(tables: Tables, options: RecordOptions) -> pl.DataFrame:
     for cells, form in tables.batches():
         if cells.height:
             values = [series for column in columns for series in column.parse(cells, form)]
+            values += parse_states(cells)
             drivers = _drivers(tables, cells, form).alias("driver_id")
             parts.append(pl.DataFrame([cells["file"], cells["row"], drivers, *values]))
     if not parts:

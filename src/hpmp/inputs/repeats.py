@@ -8,11 +8,11 @@ _REPEATS = _as_above.fill_null(False)
 _SHARED = _REPEATS | _REPEATS.shift(-1, fill_value=False)
 
 
-def sort_and_resolve(records: pl.DataFrame) -> tuple[pl.DataFrame, int, int]:
-    """Sort by `driver`, an integer, and time. Also count the duplicates and the conflicts dropped.
+def sort_and_resolve(records: pl.DataFrame) -> tuple[pl.DataFrame, dict[int, int], int]:
+    """Sort by `driver`, an integer, and time. Also count each one's duplicates, and the conflicts.
 
-    Of several places at one moment, the one with the least error radius stays; failing that, the
-    one nearest the undisputed records before and after it.
+    Of several places at one moment, a valid one stays: that with the least error radius, and
+    failing that the one nearest the undisputed records before and after it.
     """
     driver, time = pl.col("driver"), pl.col("timestamp")
     backward = (driver < driver.shift()) | ((driver == driver.shift()) & (time < time.shift()))
@@ -21,7 +21,7 @@ def sort_and_resolve(records: pl.DataFrame) -> tuple[pl.DataFrame, int, int]:
         records = records[order]
     shared = records.select(_SHARED).to_series()
     if not shared.any():
-        return records, 0, 0
+        return records, {}, 0
 
     nearby = shared | shared.shift(1, fill_value=False) | shared.shift(-1, fill_value=False)
     rivals = records.with_columns(shared=shared).with_row_index("at").filter(nearby)
@@ -35,8 +35,11 @@ def sort_and_resolve(records: pl.DataFrame) -> tuple[pl.DataFrame, int, int]:
         gap = ((lat - near_lat) ** 2 + ((lon - near_lon) * lat.radians().cos()) ** 2).sqrt()
         detour += pl.when(near_driver == driver).then(gap).otherwise(0)
     rivals = rivals.with_columns(detour=detour).filter("shared")
-    places = rivals.select(*_MOMENT, "lat", "lon").n_unique()
-    ranked = rivals.sort(*_MOMENT, "error_m", "detour", "lat", "lon", nulls_last=True)
+    duplicates = rivals.filter(~pl.struct(*_MOMENT, "lat", "lon").is_first_distinct())["driver"]
+    invalid, standing = ([name] * (name in rivals.columns) for name in ("invalid", "standing"))
+    ranks = *invalid, "error_m", "detour", "lat", "lon", *standing
+    ranked = rivals.sort(*_MOMENT, *ranks, nulls_last=True)
     winners = ranked.filter(~_REPEATS)["at"]
     kept = records.filter((~shared).scatter(winners, True))
-    return kept, rivals.height - places, places - len(winners)
+    conflicts = rivals.height - len(duplicates) - len(winners)
+    return kept, dict(duplicates.value_counts().iter_rows()), conflicts

@@ -8,11 +8,12 @@ import polars as pl
 import shapely
 from h3.api.basic_int import cell_to_boundary
 
-from hpmp.report.naming import GAP_COLOUR, colours, label
+from hpmp.report.naming import GAP_COLOUR, OFF_ROAD_COLOUR, colours, label
 from hpmp.report.results import Results
 from hpmp.roads.network import Network
 from hpmp.siting.partition import h3_indexes
 from hpmp.sphere import to_lat_lon
+from hpmp.storage import read_json
 from hpmp.synthetic.cities import cities
 from hpmp.tables import read_csv
 from hpmp.trajectories.flow import driver_flow
@@ -20,7 +21,7 @@ from hpmp.trajectories.routes import Demand, Legs
 
 SCALE = 100_000  # coordinates travel as whole numbers, to about a metre
 MOST_LINES, MOST_VERTICES, MOST_CELLS, MOST_STATIONS = 20_000, 100_000, 15_000, 45_000
-MOST_EDGES, FLOW_CLASSES = 150_000, 4
+MOST_EDGES, FLOW_CLASSES, MOST_OFF_ROAD = 150_000, 4, 5_000
 _DETAILS = ["lat", "lon", "station_id", "name", "rank", "charges_per_day", "plugs"]
 
 
@@ -36,6 +37,7 @@ def map_layers(
         "demand": _demand_cells(demand, results.config["hpmp"]["resolution"], min_drivers),
         "plans": _plans(results, shown),
         "gaps": shown_gaps(results),
+        "offRoad": _off_road(results, min_drivers),
         "gapColour": GAP_COLOUR,
         "cities": landmarks.select("lat", "lon", "name").rows(),
     }
@@ -44,6 +46,17 @@ def map_layers(
 def shown_gaps(results: Results) -> list[dict[str, Any]]:
     min_drivers = results.config["report"]["min_drivers"]
     return [gap for gap in results.gaps if gap["properties"]["drivers_stranded"] >= min_drivers]
+
+
+def _off_road(results: Results, min_drivers: int) -> dict[str, Any]:
+    features = read_json(results.folder / "off_road.geojson")["features"]
+    places = (feature["properties"] for feature in features)
+    rows = [
+        [place["lat"], place["lon"], place["drivers"], round(place["off_road_km"])]
+        for place in places
+        if place["drivers"] >= min_drivers
+    ]
+    return {"count": len(rows), "places": rows[:MOST_OFF_ROAD], "colour": OFF_ROAD_COLOUR}
 
 
 def _packed(lat_lon: np.ndarray) -> list[int]:

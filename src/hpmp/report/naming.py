@@ -21,7 +21,7 @@ _COLOURS = {
     CEILING: "#7A7F87",
 }
 _SPARE_COLOURS = ["#56B4E9", "#332288", "#882255", "#999933"]
-GAP_COLOUR = "#D55E00"
+GAP_COLOUR, OFF_ROAD_COLOUR = "#D55E00", "#8C510A"
 
 
 def label(model: str) -> str:

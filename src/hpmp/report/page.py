@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 import polars as pl
 
 from hpmp.report import naming
@@ -14,13 +15,15 @@ from hpmp.report.charts import coverage_chart, stations_chart, usage_chart
 from hpmp.report.map_layers import map_layers, shown_gaps, station_details
 from hpmp.report.provenance import data_quality, provenance_rows, solver_rows
 from hpmp.report.results import Results
+from hpmp.report.route_trust import trust_sentences
 from hpmp.report.style import svg_bytes
 from hpmp.report.summary import answer, best_row, synthetic_notice
 from hpmp.roads.network import Network
 from hpmp.sphere import great_circle_km, to_xyz
 from hpmp.synthetic.cities import cities
 from hpmp.tables import read_csv
-from hpmp.trajectories.routes import Demand, Routes, days_of_data
+from hpmp.trajectories.days import driver_days
+from hpmp.trajectories.routes import Demand, Routes
 
 ASSETS = Path(__file__).with_name("assets")
 LISTED = 10
@@ -30,6 +33,7 @@ LANDMARK_KM = 600
 def render_report(results: Results, network: Network, routes: Routes, demand: Demand) -> str:
     best, rollout = best_row(results), results.table("rollout.csv")
     comparison, gaps = results.table("comparison.csv"), shown_gaps(results)
+    route_counts = results.manifest["counts"]["routes"]
     is_headline = pl.col("detour_km") == results.detour_km
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS),
@@ -48,7 +52,9 @@ def render_report(results: Results, network: Network, routes: Routes, demand: De
     return environment.get_template("report.html.jinja").render(
         results=results,
         config=results.config,
-        days=round(days_of_data(routes.fixes)),
+        days=round(np.median(driver_days(routes.fixes, results.config["simulation"]["days"]))),
+        route_counts=route_counts,
+        trust=trust_sentences(route_counts),
         notice=synthetic_notice(results),
         answer=answer(results),
         best=best,

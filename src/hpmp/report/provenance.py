@@ -8,6 +8,7 @@ from typing import Any
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
 from hpmp.report.naming import amount, counted, label, percent
+from hpmp.trajectories.doubts import DOUBTS
 
 _STEPS = {"network": "Roads", "stations": "Stations", "records": "Records", "routes": "Routes"}
 _MEANINGS = {
@@ -20,18 +21,27 @@ _MEANINGS = {
     "read": "Rows read",
     "far_from_roads": "Too far from a road to be candidates",
     "dropped_error_radius": "Dropped: error radius too large",
-    "dropped_far_off_fix": "Dropped: a lone far-off fix",
+    "dropped_far_off_fix": "Dropped: a fix that the truck cannot have driven to",
+    "dropped_marked_invalid": "Dropped: marked invalid",
+    "dropped_stray_date": "Dropped: over a month from the driver's other records",
+    "pinned_while_standing": "Moved to the stop that speed or ignition shows",
     "dropped_with_sparse_driver": "Dropped: driver with too few records",
     "dropped_drivers": "Drivers dropped",
     "drivers": "Drivers kept",
     "gaps": "Steps between records",
-    "unroutable_gaps": "With no road path, bridged straight",
+    "unroutable_gaps": "With no drivable road path, bridged straight",
     "bridged_km": "Bridged, km",
     "impossible_jumps": "Too fast to be driven",
     "spikes": "Single records out of reach of their neighbours",
     "route_km": "Driven, km",
+    "off_road_km": "Off the roads, bridges included, km",
+    "doubtful_routes": "Doubtful routes",
+    "doubtful_km": "Doubtful, km",
+    "dropped_doubtful": "Dropped: doubtful routes",
+    "dropped_unmapped_km": "Taken off the map, km (synthetic)",
+    **{name: f"Doubtful: {doubt.of_one}" for name, doubt in DOUBTS.items()},
 }
-_TECHNICAL = {"kept", "nodes", "edges", "oneway_edges", "points", "existing_kept"}
+_TECHNICAL = {"kept", "nodes", "edges", "oneway_edges", "points", "existing_kept", "routes"}
 
 
 def data_quality(manifest: Mapping[str, Any]) -> dict[str, list[tuple[str, str]]]:
@@ -40,7 +50,7 @@ def data_quality(manifest: Mapping[str, Any]) -> dict[str, list[tuple[str, str]]
         title: [
             (_MEANINGS.get(name) or _in_words(name), amount(count))
             for name, count in manifest["counts"][step].items()
-            if name not in _TECHNICAL and (count or "dropped" not in name)
+            if name not in _TECHNICAL and (count or not ("dropped" in name or name in DOUBTS))
         ]
         for step, title in _STEPS.items()
     }

@@ -15,11 +15,11 @@ from hpmp.trajectories.routes import Routes, route_km
 _MOST_EDGES = 20_000  # more would only grey the background
 
 
-def route_figure(network: Network, fleet: Fleet, routes: Routes) -> Figure:
-    """The driver whose route has the median length."""
+def route_figure(network: Network, fleet: Fleet, routes: Routes, numbers: np.ndarray) -> Figure:
+    """The driver whose route has the median length. `numbers` are the routes' in the fleet."""
     lengths_km = route_km(routes.legs)
     driver = int(np.argsort(lengths_km, kind="stable")[len(lengths_km) // 2])
-    records = to_lat_lon(select_drivers(fleet, driver, driver + 1).xyz)
+    records = to_lat_lon(select_drivers(fleet, numbers[driver], numbers[driver] + 1).xyz)
     _, xyz = route_points(network, routes.legs, driver, new_trace(network, routes.legs))
     lat, lon = to_lat_lon(xyz)
     centre = np.array([lon.min() + lon.max(), lat.min() + lat.max()]) / 2

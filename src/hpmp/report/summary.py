@@ -6,6 +6,7 @@ import polars as pl
 
 from hpmp.report.naming import CEILING, amount, counted, label, percent
 from hpmp.report.results import Results
+from hpmp.report.route_trust import trust_sentences
 
 
 def best_row(results: Results) -> dict[str, Any]:
@@ -96,4 +97,5 @@ def terminal_text(results: Results) -> str:
     ]
     notice = synthetic_notice(results)
     report = f"Report: {results.folder / 'report.html'}"
-    return "\n".join([*lines, "", *answer(results), *filter(None, [notice]), report])
+    trust = trust_sentences(results.manifest["counts"]["routes"])
+    return "\n".join([*lines, "", *answer(results), *trust, *filter(None, [notice]), report])

@@ -92,14 +92,16 @@ def uncovered_km(
 ) -> float:
     """The route km outside `[0, range]` and every `[s + d, s − d + range]`.
 
-    It is zero exactly when a driver who chooses stops perfectly can finish. `s + d` never falls
-    along a route, so one sweep merges the intervals.
+    It is zero exactly when a driver who chooses stops perfectly can finish. `s + d` falls only
+    across a ferry, so one sweep merges the intervals.
     """
     reach, missed, refill, end = range_km, 0.0, 0, km[-1]
     for point in range(len(km) + 1):
         start, finish = end, end
         if point < len(km):
             if off_km[point] >= detour_km or 2 * off_km[point] >= range_km:
+                continue
+            if km[point] + off_km[point] > reach and _is_outdone(km, off_km, point):
                 continue
             start, finish = (
                 min(km[point] + off_km[point], end),
@@ -113,3 +115,15 @@ def uncovered_km(
             missed += start - reach
         reach = max(reach, finish)
     return missed
+
+
+@inner_kernel
+def _is_outdone(km: np.ndarray, off_km: np.ndarray, point: int) -> bool:
+    """Whether a later point reaches a station sooner, and so covers all that this one does."""
+    arrival_km = km[point] + off_km[point] - PROGRESS_KM
+    for later in range(point + 1, len(km)):
+        if km[later] >= arrival_km:
+            break
+        if km[later] + off_km[later] < arrival_km:
+            return True
+    return False

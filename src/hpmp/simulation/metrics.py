@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from hpmp.simulation.outcome import Outcome, Trial
+from hpmp.simulation.outcome import Outcome, Trial, charge_weights
 from hpmp.siting.plan import total_cost
-from hpmp.trajectories.routes import Routes, days_of_data, route_km
+from hpmp.trajectories.routes import Routes, route_km
 
 _COMPARED = ["stations", "cost", "coverage", "unseen_coverage", "electric_km_share"]
 
@@ -72,14 +72,14 @@ def coverage_table(runs: Sequence[Run], driver_ids: pl.Series) -> pl.DataFrame:
     return stacked(runs, rows)
 
 
-def usage_table(runs: Sequence[Run], routes: Routes) -> pl.DataFrame:
-    """The paper's t_i for every built station."""
-    days = days_of_data(routes.fixes)
+def usage_table(runs: Sequence[Run], days: np.ndarray) -> pl.DataFrame:
+    """The paper's t_i for every built station, with each driver rated by his or her `days`."""
 
     def rows(run: Run) -> pl.DataFrame:
-        charges = np.bincount(run.trial.seen.charges.station, minlength=len(run.plan))
+        station, stations = run.trial.seen.charges.station, len(run.plan)
+        per_day = np.bincount(station, charge_weights(run.trial.seen, days), stations) / days.max()
         return run.plan.select("station_id").with_columns(
-            charges=charges, charges_per_day=(charges / days).round(6)
+            charges=np.bincount(station, minlength=stations), charges_per_day=per_day.round(6)
         )
 
     return stacked(runs, rows)

@@ -22,6 +22,11 @@ class Outcome(NamedTuple):
     charges: Charges
 
 
+def charge_weights(outcome: Outcome, days: np.ndarray) -> np.ndarray:
+    """How often each charge would be made in `days.max()` days, given every driver's own days."""
+    return np.repeat(days.max() / days, outcome.stops)
+
+
 class Trial(NamedTuple):
     """A model at one detour: its plan on all drivers, and its training plan on the held-out."""
 

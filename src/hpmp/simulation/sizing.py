@@ -7,9 +7,8 @@ import numpy as np
 import polars as pl
 
 from hpmp.simulation.metrics import Run, stacked
-from hpmp.simulation.outcome import Charges
+from hpmp.simulation.outcome import Outcome, charge_weights
 from hpmp.trajectories.fleet import HOUR_US
-from hpmp.trajectories.routes import Routes, days_of_data
 
 
 class Sizing(NamedTuple):
@@ -44,17 +43,18 @@ def plugs_needed(
     return plugs, wait_hours
 
 
-def sizing_table(runs: Sequence[Run], routes: Routes, sizing: Sizing) -> pl.DataFrame:
-    days = days_of_data(routes.fixes)
-    return stacked(runs, lambda run: _size(run.plan, run.trial.seen.charges, days, sizing))
+def sizing_table(runs: Sequence[Run], days: np.ndarray, sizing: Sizing) -> pl.DataFrame:
+    return stacked(runs, lambda run: _size(run.plan, run.trial.seen, days, sizing))
 
 
-def _size(plan: pl.DataFrame, charges: Charges, days: float, sizing: Sizing) -> pl.DataFrame:
+def _size(plan: pl.DataFrame, outcome: Outcome, days: np.ndarray, sizing: Sizing) -> pl.DataFrame:
     """Each station sized for the busiest hour of its average day."""
-    stations, daily = len(plan), sizing.fleet_scale / days
+    charges, weight = outcome.charges, charge_weights(outcome, days)
+    stations, daily = len(plan), sizing.fleet_scale / days.max()
     slot = charges.station.astype(np.int64) * 24 + charges.time_us // HOUR_US % 24
-    by_hour = np.bincount(slot, minlength=stations * 24).reshape(stations, 24)
-    kwh = np.bincount(charges.station, charges.bought_km, stations) * sizing.consumption_kwh_per_km
+    by_hour = np.bincount(slot, weight, stations * 24).reshape(stations, 24)
+    bought_km = np.bincount(charges.station, charges.bought_km * weight, stations)
+    kwh = bought_km * sizing.consumption_kwh_per_km
     charge_hours = kwh / np.maximum(by_hour.sum(axis=1), 1) / sizing.charger_kw
     peak = by_hour.max(axis=1) * daily
     plugs, wait_hours = plugs_needed(peak, charge_hours, sizing.mean_wait_minutes / 60)

@@ -8,8 +8,10 @@ import polars as pl
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.routing import road_distances_km
 from hpmp.sphere import displaced, great_circle_km, to_lat_lon
+from hpmp.synthetic.faults import with_receiver_faults
 from hpmp.synthetic.places import Places
 from hpmp.trajectories.connecting import connect
+from hpmp.trajectories.fleet import RADIUS_SIGMAS
 from hpmp.trajectories.points import leg_at, locate
 from hpmp.trajectories.routes import Legs
 
@@ -19,12 +21,12 @@ SHIFT_HOURS, SHIFTS_A_DAY, BREAK_HOURS, NIGHT_HOURS = 4.0, 2, 0.75, 11.0
 MOVING_FIX_HOURS, PARKED_FIX_HOURS = 0.25, 3.0
 POOR_FIX_SHARE, POOR_FIX_M = 0.2, 2000.0
 SILENT_EVERY, SILENT_FIX_HOURS = 50, 72.0
-_RADIUS_SIGMAS = 1.51  # a phone's error radius holds 68% of its fixes
 
 
 class SyntheticFleet(NamedTuple):
     records: pl.DataFrame
     true_legs: Legs  # of every driver, near-silent ones too, in the order of their ids
+    true_km: pl.DataFrame  # `driver_id`, `true_km`
 
 
 class _Diary(NamedTuple):
@@ -35,21 +37,31 @@ class _Diary(NamedTuple):
 
 
 def generate_fleet(
-    roads: RoadMap, places: Places, drivers: int, days: float, seed: int
+    roads: RoadMap, places: Places, drivers: int, days: float, seed: int, faulty_share: float = 0.0
 ) -> SyntheticFleet:
     """Each driver has a stream of random numbers, so a larger fleet extends a smaller one."""
+    # A crossing takes its time like any road, so that the fixes follow the ferry.
+    network, is_ferry = roads.network, roads.network.edge_ferry
+    roads = roads._replace(network=network._replace(edge_ferry=np.zeros_like(is_ferry)))
     streams = [np.random.default_rng([seed, driver]) for driver in range(drivers)]
     planner = _Planner(roads, places)
     tours, diaries = zip(*(planner.tour(rng, days * 24) for rng in streams), strict=True)
     legs = _drive(roads, places, tours, [diary.km[-1] for diary in diaries])
     digits = max(len(str(drivers)), 5)
+    ids = [f"synthetic-{driver + 1:0{digits}}" for driver in range(drivers)]
     records = []
     for driver, (rng, diary) in enumerate(zip(streams, diaries, strict=True)):
         hours = _fix_hours(rng, diary, is_silent=driver % SILENT_EVERY == SILENT_EVERY - 1)
         km = np.interp(hours, diary.hours, diary.km)
         true_xyz = locate(roads.network, legs, np.full(len(km), driver), km)
-        records.append(_observe(rng, f"synthetic-{driver + 1:0{digits}}", hours, true_xyz))
-    return SyntheticFleet(pl.concat(records), legs)
+        records.append(_observe(rng, ids[driver], hours, true_xyz))
+        if rng.random() < faulty_share:
+            default_xyz = places.xyz[_draw(rng, places.weight)]
+            records[-1] = with_receiver_faults(records[-1], rng, default_xyz)
+    driven_km = np.abs(legs.to_km - legs.from_km) * ~is_ferry[legs.edge]
+    true_km = np.add.reduceat(driven_km, legs.first[:-1]).round(3)
+    truth = pl.DataFrame({"driver_id": ids, "true_km": true_km})
+    return SyntheticFleet(pl.concat(records), legs, truth)
 
 
 class _Planner:
@@ -128,7 +140,7 @@ def _observe(
     good_m = np.clip(rng.lognormal(np.log(30), 1.3, count), 3, POOR_FIX_M)
     poor_m = POOR_FIX_M + 1 + rng.exponential(1500, count)
     error_m = np.where(rng.random(count) < POOR_FIX_SHARE, poor_m, good_m).round()
-    east_km, north_km = rng.normal(size=(2, count)) * error_m / 1000 / _RADIUS_SIGMAS
+    east_km, north_km = rng.normal(size=(2, count)) * error_m / 1000 / RADIUS_SIGMAS
     lat, lon = to_lat_lon(displaced(true_xyz, east_km, north_km))
     timestamp = START + np.rint(hours * 3600).astype("timedelta64[s]")
     return pl.DataFrame(

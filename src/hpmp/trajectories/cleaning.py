@@ -9,10 +9,16 @@ from hpmp.errors import InputError
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
 from hpmp.sphere import to_xyz
-from hpmp.trajectories.fleet import DAY_US, Fleet
-from hpmp.trajectories.spikes import find_spikes
+from hpmp.trajectories.days import find_sparse, find_strays
+from hpmp.trajectories.faults.drift import pin_stops
+from hpmp.trajectories.faults.drivable import find_undrivable
+from hpmp.trajectories.faults.spikes import find_spikes
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trajectories.routes import driver_of_rows
 
-FAR_OFF_KM = 2.0  # a smaller leap is noise, and is left to the matcher
+FAR_OFF_KM = 2.0  # a smaller lone leap is noise, and is left to the matcher
+# These drops show a faulty receiver or map; the others only thin the records.
+_FAULTS = ("dropped_far_off_fix", "dropped_far_from_roads")
 
 
 def clean(
@@ -22,10 +28,14 @@ def clean(
     min_records_per_day: float,
     max_speed_kmh: float,
     max_road_distance_km: float | None,
+    method: str = "drivable",
+    truck_speed_kmh: float = 140.0,
+    rows_read: pl.DataFrame | None = None,
 ) -> tuple[Fleet, pl.DataFrame, dict[str, int]]:
-    """The fleet, its `driver_id` and `records`, and what each filter dropped.
+    """The fleet, a table of its drivers, and what each filter dropped.
 
-    `records` is sorted by driver and time, as the reader gives it.
+    `records` and `rows_read` are as the reader gives them. The table has `driver_id`, `records`
+    and `dropped_records`, of which `faulty_records` and `duplicate_records` are parts.
     """
     ids = records["driver_id"].rle().struct.unnest()
     fleet = Fleet(
@@ -34,32 +44,55 @@ def clean(
         to_xyz(records["lat"], records["lon"]),
         records["error_m"].to_numpy() / 1000,
     )
-    filters: dict[str, Callable[[Fleet], np.ndarray]] = {
-        "dropped_error_radius": lambda fleet: fleet.error_km > max_error_m / 1000,
-        "dropped_far_off_fix": lambda fleet: find_spikes(
+    is_paper = method == "paper"
+    filters: dict[str, Callable[[Fleet], np.ndarray]] = {}
+    if "invalid" in records.columns and not is_paper:
+        filters["dropped_marked_invalid"] = lambda fleet: _invalid(fleet, records["invalid"])
+    filters["dropped_error_radius"] = lambda fleet: fleet.error_km > max_error_m / 1000
+    if is_paper:
+        filters["dropped_far_off_fix"] = lambda fleet: find_spikes(
             fleet, max_speed_kmh, FAR_OFF_KM, with_ends=True
-        ),
-    }
+        )
     if roads is not None and max_road_distance_km is not None:
         filters["dropped_far_from_roads"] = lambda fleet: (
             snap(roads.network, roads.tree, fleet.xyz, max_road_distance_km).edge < 0
         )
-    filters["dropped_with_sparse_driver"] = lambda fleet: _is_sparse(fleet, min_records_per_day)
-    counts = {}
+    if not is_paper:
+        speed_kmh = min(truck_speed_kmh, max_speed_kmh)
+        filters["dropped_stray_date"] = find_strays
+        filters["dropped_far_off_fix"] = lambda fleet: find_undrivable(fleet, speed_kmh)
+    filters["dropped_with_sparse_driver"] = lambda fleet: find_sparse(
+        fleet, min_records_per_day, whole_span=is_paper
+    )
+    has_states = "standing" in records.columns and not is_paper
+    is_standing = records["standing"].to_numpy() if has_states else None
+    counts, faulty = {}, np.zeros(len(ids), np.int64)
     for reason, is_dropped in filters.items():
         is_kept = ~is_dropped(fleet)
         counts[reason] = len(is_kept) - int(is_kept.sum())
         if counts[reason]:
             first = np.concatenate([[0], np.cumsum(is_kept)])[fleet.first_record]
+            faulty += np.diff(fleet.first_record - first) * (reason in _FAULTS)
             fleet = Fleet(first, *(np.compress(is_kept, column, axis=0) for column in fleet[1:]))
+            is_standing = None if is_standing is None else is_standing[is_kept]
     if not len(fleet.time_us):
         dropped = ", ".join(f"{reason} {count}" for reason, count in counts.items() if count)
         raise InputError(
             f"inputs.records: no driver is left after cleaning ({dropped}). "
             "Check the file, or relax the keys under cleaning"
         )
-    drivers = pl.DataFrame({"driver_id": ids["value"], "records": np.diff(fleet.first_record)})
-    drivers = drivers.filter(pl.col("records") > 0)
+    if is_standing is not None:
+        counts["pinned_while_standing"] = pin_stops(fleet, is_standing)
+    if rows_read is None:
+        rows_read = ids.select(driver_id="value", rows="len", duplicates=0)
+    kept = np.diff(fleet.first_record)
+    drivers = rows_read.select(
+        "driver_id",
+        records=kept,
+        dropped_records=pl.col("rows").cast(pl.Int64) - kept,
+        faulty_records=faulty,
+        duplicate_records=pl.col("duplicates").cast(pl.Int64),
+    ).filter(pl.col("records") > 0)
     counts |= {
         "records_kept": len(fleet.time_us),
         "drivers_read": len(ids),
@@ -69,9 +102,8 @@ def clean(
     return fleet._replace(first_record=np.unique(fleet.first_record)), drivers, counts
 
 
-def _is_sparse(fleet: Fleet, min_records_per_day: float) -> np.ndarray:
-    """The records of drivers whose Γ is too low. A span under a day counts as one day."""
-    first = np.unique(fleet.first_record)
-    records = np.diff(first)
-    span_us = fleet.time_us[first[1:] - 1] - fleet.time_us[first[:-1]]
-    return np.repeat(records < min_records_per_day * np.maximum(span_us / DAY_US, 1), records)
+def _invalid(fleet: Fleet, marks: pl.Series) -> np.ndarray:
+    """A driver with no valid record at all has a column that was never filled in."""
+    is_marked = marks.to_numpy()
+    has_valid = np.logical_or.reduceat(~is_marked, fleet.first_record[:-1])
+    return is_marked & has_valid[driver_of_rows(fleet.first_record)]

@@ -1,16 +1,26 @@
-"""Join positions on the roads into legs, by shortest paths."""
+"""Join positions on the roads into legs, by shortest paths, and those off the roads straight."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from hpmp.kernels import inner_kernel, int64, kernel
-from hpmp.roads.geometry import distance_km, quantised
+from hpmp.roads.geometry import Position, distance_km, position, quantised
 from hpmp.roads.hierarchy import Hierarchy
 from hpmp.roads.network import Network, position_on
-from hpmp.roads.routing import SAME_EDGE, Search, new_search, shortest, unpack
-from hpmp.trajectories.routes import BRIDGE, Legs
+from hpmp.roads.routing import SAME_EDGE, Search, Spot, new_search, shortest, unpack
+from hpmp.trajectories.routes import BRIDGE, WAYPOINT, Legs
 
 # The rows of the array that collects the legs, one in each column.
 _EDGE, _FROM, _TO, _END = 0, 1, 2, 3
+
+
+class Crossings(NamedTuple):
+    """Where routes leave the roads."""
+
+    is_straight: np.ndarray  # the way to each spot; true on both sides of a waypoint
+    first_waypoint: np.ndarray
+    waypoint_xyz: np.ndarray
 
 
 def connect(
@@ -19,12 +29,25 @@ def connect(
     first_spot: np.ndarray,
     edges: np.ndarray,
     offsets_km: np.ndarray,
+    crossings: Crossings | None = None,
 ) -> tuple[Legs, np.ndarray]:
     """Each driver's legs through his or her spots, and the route km of every spot."""
-    search = new_search(hierarchy)
-    first, legs, spot_km = _connect(network, hierarchy, search, first_spot, edges, offsets_km)
-    edge, *kms = legs[:, : first[-1]]
-    return Legs(first, edge.astype(np.int32), *kms), spot_km
+    if crossings is None:
+        nowhere = np.zeros(len(first_spot), np.int64), np.empty((0, 3))
+        crossings = Crossings(np.zeros(len(edges), bool), *nowhere)
+    first, legs, spot_km = _connect(
+        network, hierarchy, new_search(hierarchy), first_spot, edges, offsets_km, crossings
+    )
+    edge, from_km, to_km, end_km = legs[:, : first[-1]]
+    return Legs(first, edge.astype(np.int32), from_km, to_km, end_km, *crossings[1:]), spot_km
+
+
+@inner_kernel
+def place(network: Network, waypoint_xyz: np.ndarray, first_waypoint: int, spot: Spot) -> Position:
+    """The position of a spot on a road, or of a waypoint."""
+    if spot[0] <= WAYPOINT:
+        return position(waypoint_xyz, first_waypoint + WAYPOINT - spot[0])
+    return position_on(network, *spot)
 
 
 @kernel
@@ -35,6 +58,7 @@ def _connect(
     first_spot: np.ndarray,
     edges: np.ndarray,
     offsets_km: np.ndarray,
+    crossings: Crossings,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     legs, count = np.empty((4, 4 * len(edges) + 8)), int64(0)
     first_leg, spot_km = np.zeros(len(first_spot), np.int64), np.zeros(len(edges))
@@ -43,7 +67,9 @@ def _connect(
         count = _put(legs, count, here[0], here[1], here[1], 0.0)
         for spot in range(first_spot[driver] + 1, first_spot[driver + 1]):
             there = int64(edges[spot]), offsets_km[spot]
-            km, top = shortest(network, hierarchy, search, here, there)
+            km, top = np.inf, int64(SAME_EDGE)
+            if not crossings.is_straight[spot]:
+                km, top = shortest(network, hierarchy, search, here, there)
             whole, by_head, from_head = 0, False, False
             if top != SAME_EDGE:
                 whole, by_head, from_head = unpack(hierarchy, search, top)
@@ -51,20 +77,23 @@ def _connect(
             if needed > legs.shape[1]:
                 legs = _with_room(legs, count, 2 * needed)
             if km == np.inf:
-                a, b = position_on(network, *here), position_on(network, *there)
-                count = _drive(legs, count, int64(BRIDGE), 0.0, quantised(distance_km(a, b)))
+                waypoints = crossings.waypoint_xyz, crossings.first_waypoint[driver]
+                a, b = place(network, *waypoints, here), place(network, *waypoints, there)
+                bridge_km = quantised(distance_km(a, b))
+                count = _drive(network, legs, count, int64(BRIDGE), 0.0, bridge_km)
                 count = _put(legs, count, there[0], there[1], there[1], legs[_END, count - 1])
             elif top == SAME_EDGE:
-                count = _drive(legs, count, here[0], here[1], there[1])
+                count = _drive(network, legs, count, here[0], here[1], there[1])
             else:
-                count = _drive(legs, count, here[0], here[1], by_head * network.edge_km[here[0]])
+                exit_km = by_head * network.edge_km[here[0]]
+                count = _drive(network, legs, count, here[0], here[1], exit_km)
                 for index in range(whole):
                     edge, is_reversed = divmod(int64(search.path[index]), 2)
                     length = network.edge_km[edge]
                     start = is_reversed * length
-                    count = _drive(legs, count, edge, start, length - start)
+                    count = _drive(network, legs, count, edge, start, length - start)
                 entry = from_head * network.edge_km[there[0]]
-                count = _drive(legs, count, there[0], entry, there[1])
+                count = _drive(network, legs, count, there[0], entry, there[1])
             spot_km[spot], here = legs[_END, count - 1], there
         first_leg[driver + 1] = count
     return first_leg, legs, spot_km
@@ -77,9 +106,13 @@ def _put(legs: np.ndarray, leg: int, edge: int, start: float, end: float, route_
 
 
 @inner_kernel
-def _drive(legs: np.ndarray, leg: int, edge: int, start: float, end: float) -> int:
+def _drive(
+    network: Network, legs: np.ndarray, leg: int, edge: int, start: float, end: float
+) -> int:
     if start == end:
         return leg
+    if edge >= 0 and network.edge_ferry[edge]:
+        start = end
     return _put(legs, leg, edge, start, end, legs[_END, leg - 1] + abs(end - start))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
 from hpmp.trajectories.connecting import connect
+from hpmp.trajectories.faults.spikes import find_spikes
 from hpmp.trajectories.fleet import HOUR_US, Fleet, select_drivers
-from hpmp.trajectories.routes import BRIDGE, Fixes, Legs, Routes, join_routes
-from hpmp.trajectories.spikes import find_spikes
+from hpmp.trajectories.routes import BRIDGE, Fixes, Routes, join_routes, off_road_km
 from hpmp.trajectories.stays import find_stays
 
 # Bounds a matcher's working memory, whatever the size of the fleet.
@@ -19,38 +19,34 @@ _RECORDS_PER_SHARE = 100_000
 _JUMP_SLACK_KM = 0.25
 
 
-def fill(roads: RoadMap, fleet: Fleet, method: str, threads: int = 1) -> Routes:
+def fill(
+    roads: RoadMap, fleet: Fleet, method: str, threads: int = 1, off_road_m: float | None = 500.0
+) -> Routes:
     """Every driver's route. Drivers are independent, so batches and threads change nothing."""
     records = len(fleet.time_us)
     cuts = np.linspace(0, records, max(threads, records // _RECORDS_PER_SHARE) + 1)[1:]
     bounds = [0, *np.unique(np.searchsorted(fleet.first_record, cuts))]
     shares = [select_drivers(fleet, first, end) for first, end in pairwise(bounds)]
     with ThreadPoolExecutor(threads) as pool:
-        return join_routes(list(pool.map(lambda share: _fill(roads, share, method), shares)))
+        parts = pool.map(lambda share: _fill(roads, share, method, off_road_m), shares)
+        return join_routes(list(parts))
 
 
-def _fill(roads: RoadMap, fleet: Fleet, method: str) -> Routes:
-    legs, record_km = _MATCHERS[method](roads, fleet)
+def _fill(roads: RoadMap, fleet: Fleet, method: str, off_road_m: float | None) -> Routes:
+    if method == "hmm":
+        from hpmp.trajectories.hmm.matching import match_hmm
+
+        legs, record_km = match_hmm(roads, fleet, off_road_m)
+    else:
+        edges, offsets_km, _ = snap(roads.network, roads.tree, fleet.xyz)
+        first = fleet.first_record
+        legs, record_km = connect(roads.network, roads.hierarchy, first, edges, offsets_km)
     fixes = Fixes(fleet.first_record, record_km, fleet.time_us)
     return Routes(legs, fixes, find_stays(fleet, record_km))
 
 
-def _match_nearest(roads: RoadMap, fleet: Fleet) -> tuple[Legs, np.ndarray]:
-    edges, offsets_km, _ = snap(roads.network, roads.tree, fleet.xyz)
-    return connect(roads.network, roads.hierarchy, fleet.first_record, edges, offsets_km)
-
-
-def _match_hmm(roads: RoadMap, fleet: Fleet) -> tuple[Legs, np.ndarray]:
-    from hpmp.trajectories.hmm.matching import match_hmm
-
-    return match_hmm(roads, fleet)
-
-
-_MATCHERS = {"nearest": _match_nearest, "hmm": _match_hmm}
-
-
 def count_doubtful_gaps(routes: Routes, fleet: Fleet, max_speed_kmh: float) -> dict[str, int]:
-    """Gaps that no road joins, and gaps too long to drive in their time. Both stay in the route.
+    """Gaps that no drivable path joins, and those too long for their time. Both stay in the route.
 
     Also the spikes, single impossible records, which `nearest` drives to and `hmm` passes over.
     """
@@ -59,11 +55,13 @@ def count_doubtful_gaps(routes: Routes, fleet: Fleet, max_speed_kmh: float) -> d
     possible_km = np.diff(fixes.time_us) / HOUR_US * max_speed_kmh + error_km[1:] + error_km[:-1]
     is_jump = np.diff(fixes.km) > possible_km + _JUMP_SLACK_KM
     is_jump[fixes.first[1:-1] - 1] = False  # from one driver to the next
-    is_bridge = legs.edge == BRIDGE
+    bridges = np.flatnonzero(legs.edge == BRIDGE)
+    between_roads = bridges[(legs.edge[bridges - 1] >= 0) & (legs.edge[bridges + 1] >= 0)]
     return {
         "gaps": len(fixes.km) - (len(fixes.first) - 1),
-        "unroutable_gaps": int(is_bridge.sum()),
-        "bridged_km": round(float(legs.to_km[is_bridge].sum())),
+        "unroutable_gaps": len(between_roads),
+        "bridged_km": round(float(legs.to_km[between_roads].sum())),
+        "off_road_km": round(float(off_road_km(legs).sum())),
         "impossible_jumps": int(is_jump.sum()),
         "spikes": int(find_spikes(fleet).sum()),
         "route_km": round(float(legs.end_km[legs.first[1:] - 1].sum())),

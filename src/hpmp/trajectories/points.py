@@ -7,8 +7,9 @@ import numpy as np
 
 from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.geometry import Position, between, position, store
-from hpmp.roads.network import Network, position_on, segment_at
-from hpmp.trajectories.routes import BRIDGE, Legs
+from hpmp.roads.network import Network, segment_at
+from hpmp.trajectories.connecting import place
+from hpmp.trajectories.routes import BRIDGE, WAYPOINT, Legs
 
 BRIDGE_SPACING_KM = 1.0
 
@@ -18,7 +19,7 @@ class Trace(NamedTuple):
 
     km: np.ndarray  # along the route, ascending
     point: np.ndarray  # the network's point, or -1 for a position between points
-    segment: np.ndarray  # for those: the point before it on its edge, or -1 on a bridge
+    segment: np.ndarray  # for those: the point before it on its edge, or BRIDGE or WAYPOINT
     xyz: np.ndarray  # and their position
 
 
@@ -32,6 +33,8 @@ def new_trace(network: Network, legs: Legs) -> Trace:
             edge = legs.edge[leg]
             if edge == BRIDGE:
                 count += math.ceil(legs.to_km[leg] / BRIDGE_SPACING_KM)
+            elif edge <= WAYPOINT:
+                count += 1
             else:
                 count += network.edge_first[edge + 1] - network.edge_first[edge]
         most = max(most, count)
@@ -48,7 +51,13 @@ def trace_route(network: Network, legs: Legs, driver: int, trace: Trace) -> int:
     for leg in range(legs.first[driver], legs.first[driver + 1]):
         edge, start, end = int64(legs.edge[leg]), legs.from_km[leg], legs.to_km[leg]
         if edge == BRIDGE:
-            count = _trace_bridge(network, legs, leg, trace, count)
+            count = _trace_bridge(network, legs, driver, leg, trace, count)
+            continue
+        if edge <= WAYPOINT:
+            trace.km[count], trace.point[count] = legs.end_km[leg], -1
+            trace.segment[count] = WAYPOINT
+            store(trace.xyz, count, _on_leg(network, legs, driver, leg, 0.0))
+            count += 1
             continue
         first, last = network.edge_first[edge], network.edge_first[edge + 1] - 1
         if start == 0 or start == offsets[last]:
@@ -78,20 +87,28 @@ def trace_route(network: Network, legs: Legs, driver: int, trace: Trace) -> int:
 
 
 @inner_kernel
-def _bridge_ends(network: Network, legs: Legs, leg: int) -> tuple[Position, Position]:
+def _on_leg(network: Network, legs: Legs, driver: int, leg: int, offset_km: float) -> Position:
+    spot = int64(legs.edge[leg]), offset_km
+    return place(network, legs.waypoint_xyz, legs.first_waypoint[driver], spot)
+
+
+@inner_kernel
+def _bridge_ends(network: Network, legs: Legs, driver: int, leg: int) -> tuple[Position, Position]:
     return (
-        position_on(network, int64(legs.edge[leg - 1]), legs.to_km[leg - 1]),
-        position_on(network, int64(legs.edge[leg + 1]), legs.from_km[leg + 1]),
+        _on_leg(network, legs, driver, leg - 1, legs.to_km[leg - 1]),
+        _on_leg(network, legs, driver, leg + 1, legs.from_km[leg + 1]),
     )
 
 
 @inner_kernel
-def _trace_bridge(network: Network, legs: Legs, leg: int, trace: Trace, count: int) -> int:
-    a, b = _bridge_ends(network, legs, leg)
+def _trace_bridge(
+    network: Network, legs: Legs, driver: int, leg: int, trace: Trace, count: int
+) -> int:
+    a, b = _bridge_ends(network, legs, driver, leg)
     pieces = math.ceil(legs.to_km[leg] / BRIDGE_SPACING_KM)
     for piece in range(1, pieces):  # the next leg gives the far end
         trace.km[count] = legs.end_km[leg - 1] + legs.to_km[leg] * piece / pieces
-        trace.point[count] = trace.segment[count] = -1
+        trace.point[count], trace.segment[count] = -1, BRIDGE
         store(trace.xyz, count, between(a, b, piece / pieces))
         count += 1
     return count
@@ -145,8 +162,8 @@ def locate(network: Network, legs: Legs, drivers: np.ndarray, km: np.ndarray) ->
     for row in range(len(km)):
         leg, offset = leg_at(legs, drivers[row], km[row])
         if legs.edge[leg] == BRIDGE:
-            a, b = _bridge_ends(network, legs, leg)
+            a, b = _bridge_ends(network, legs, drivers[row], leg)
             store(xyz, row, between(a, b, offset / legs.to_km[leg]))
         else:
-            store(xyz, row, position_on(network, int64(legs.edge[leg]), offset))
+            store(xyz, row, _on_leg(network, legs, drivers[row], leg, offset))
     return xyz

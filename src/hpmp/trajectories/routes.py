@@ -1,19 +1,21 @@
 """Filled routes, stored as stretches of edges rather than as points."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hpmp.trajectories.fleet import DAY_US
+Table = TypeVar("Table", "Legs", "Fixes", "Stays")
 
 BRIDGE = -1
+WAYPOINT = -2  # and below: the edge `WAYPOINT - n` is a driver's waypoint number n
 
 
 class Legs(NamedTuple):
     """Stretches of one edge each, in driving order. Every record ends a leg.
 
-    A leg on the edge BRIDGE runs straight between the road legs on either side of it.
+    A leg on the edge BRIDGE runs straight between the legs on either side of it. A waypoint, a
+    fix off the roads, is a leg of no length. So is a leg on a ferry, which is not driven.
     """
 
     first: np.ndarray  # of each driver, who has at least one; one more entry closes the last
@@ -21,6 +23,8 @@ class Legs(NamedTuple):
     from_km: np.ndarray  # offsets on the edge
     to_km: np.ndarray
     end_km: np.ndarray  # along the route
+    first_waypoint: np.ndarray
+    waypoint_xyz: np.ndarray
 
 
 class Fixes(NamedTuple):
@@ -62,14 +66,14 @@ class Demand(NamedTuple):
     lon: np.ndarray
 
 
-def days_of_data(fixes: Fixes) -> float:
-    """From the first record to the last. A span under a day counts as one day."""
-    span_us = fixes.time_us[fixes.first[1:] - 1].max() - fixes.time_us[fixes.first[:-1]].min()
-    return max(float(span_us) / DAY_US, 1.0)
-
-
 def route_km(legs: Legs) -> np.ndarray:
     return legs.end_km[legs.first[1:] - 1]
+
+
+def off_road_km(legs: Legs) -> np.ndarray:
+    bridges = np.flatnonzero(legs.edge == BRIDGE)
+    driver = np.searchsorted(legs.first, bridges, "right") - 1
+    return np.bincount(driver, legs.to_km[bridges], len(legs.first) - 1).astype(float)
 
 
 def driver_of_rows(first: np.ndarray) -> np.ndarray:
@@ -86,9 +90,29 @@ def rest_refills(stays: Stays, rest_hours: float | None) -> Refills:
 
 def join_routes(batches: Sequence[Routes]) -> Routes:
     """The drivers of all batches, in order."""
-    parts = []
-    for tables in zip(*batches, strict=True):
-        counts = np.concatenate([[0], *(np.diff(table[0]) for table in tables)])
-        columns = zip(*(table[1:] for table in tables), strict=True)
-        parts.append(type(tables[0])(np.cumsum(counts), *map(np.concatenate, columns)))
-    return Routes(*parts)
+
+    def joined(name: str, columns: Sequence[np.ndarray]) -> np.ndarray:
+        if name.startswith("first"):
+            return np.cumsum(np.concatenate([[0], *map(np.diff, columns)]))
+        return np.concatenate(columns)
+
+    return Routes(
+        *(
+            type(tables[0])(*map(joined, tables[0]._fields, zip(*tables, strict=True)))
+            for tables in zip(*batches, strict=True)
+        )
+    )
+
+
+def only_drivers(table: Table, is_kept: np.ndarray) -> Table:
+    """Some drivers' rows. A column belongs to the nearest `first` column before it."""
+    columns: list[np.ndarray] = []
+    rows = is_kept
+    for name in table._fields:
+        column = getattr(table, name)
+        if name.startswith("first"):
+            rows = np.repeat(is_kept, np.diff(column))
+            columns.append(np.cumsum([0, *np.diff(column)[is_kept]]))
+        else:
+            columns.append(column[rows])
+    return type(table)(*columns)

@@ -10,6 +10,7 @@ const map = L.map("map", {
   maxZoom: 17,
 });
 const layers = new Map(); // in drawing order, from the bottom
+const MOST_OFF_ROAD_AT_FIRST = 500; // more would hide the plan
 const markers = new Map();
 const number = (value) => value.toLocaleString("en");
 
@@ -105,6 +106,26 @@ function addRoads() {
   return L.featureGroup(lines).getBounds();
 }
 
+function addOffRoad() {
+  const { count, places, colour } = data.offRoad;
+  if (!count) return;
+  const radius = (drivers) => 1.2 + 2.3 * Math.sqrt(drivers / places[0][2]);
+  addLayer("off-road", {
+    label: places.length < count ? `Off the roads (the busiest ${number(places.length)})` : "Off the roads",
+    count,
+    colour,
+    on: count <= MOST_OFF_ROAD_AT_FIRST,
+    build: () =>
+      places.map(([lat, lon, drivers, km]) =>
+        withDetails(
+          L.circleMarker([lat, lon], { radius: radius(drivers), stroke: false, fillColor: colour, fillOpacity: 0.7 }),
+          "The map may lack a road here",
+          () => [`${number(drivers)} ${drivers === 1 ? "driver" : "drivers"}, ${number(km)} km off the roads`],
+        ),
+      ),
+  });
+}
+
 function addGaps() {
   const worst = data.gaps[0]?.properties.drivers_stranded;
   const style = ({ properties }) => {
@@ -175,6 +196,7 @@ function showPlace({ lat, lon, plan, station }) {
 
 addDemand();
 const bounds = addRoads();
+addOffRoad();
 addGaps();
 [...data.plans].reverse().forEach(addPlan);
 addCities();

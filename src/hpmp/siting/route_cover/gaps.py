@@ -86,8 +86,8 @@ def _pieces(
         legs.to_km[leg] - np.sign(step_km) * np.clip(legs.end_km[leg] - km[span], 0, abs(step_km))
         for km in (from_km, to_km)
     )
-    edge = legs.edge[leg]
-    is_road = (edge != BRIDGE) & (start != end)
+    edge = np.maximum(legs.edge[leg], 0)
+    is_road = (legs.edge[leg] != BRIDGE) & (start != end)
     low, high = origin[edge] + np.minimum(start, end), origin[edge] + np.maximum(start, end)
     return _Pieces(drivers[span][is_road], low[is_road], high[is_road])
 

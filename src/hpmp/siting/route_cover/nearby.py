@@ -8,7 +8,7 @@ from hpmp.kernels import inner_kernel, int64
 from hpmp.roads.box_tree import BoxTree, box_distance_squared, index_points
 from hpmp.roads.geometry import Position, distance_km, position
 from hpmp.roads.network import Network
-from hpmp.trajectories.routes import BRIDGE, Legs
+from hpmp.trajectories.routes import Legs
 
 
 class Nearby(NamedTuple):
@@ -25,7 +25,7 @@ def driven_points(network: Network, legs: Legs, drivers: np.ndarray) -> np.ndarr
     """The points of every edge that these drivers touch."""
     is_chosen = np.zeros(len(legs.first) - 1, bool)
     is_chosen[drivers] = True
-    edges = legs.edge[np.repeat(is_chosen, np.diff(legs.first)) & (legs.edge != BRIDGE)]
+    edges = legs.edge[np.repeat(is_chosen, np.diff(legs.first)) & (legs.edge >= 0)]
     is_driven = np.zeros(len(network.edge_km), bool)
     is_driven[edges] = True
     return np.flatnonzero(np.repeat(is_driven, np.diff(network.edge_first)))

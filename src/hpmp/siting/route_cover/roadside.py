@@ -10,6 +10,7 @@ from hpmp.siting.route_cover.passes import find_passes, uncovered
 from hpmp.siting.route_cover.settings import CoverSettings
 from hpmp.sphere import to_lat_lon
 from hpmp.trajectories.points import new_trace, route_points
+from hpmp.trajectories.routes import BRIDGE
 
 _ROUNDING_KM = 0.001  # more than a site moves when its degrees are rounded
 
@@ -28,8 +29,10 @@ def offered_sites(problem: Problem, settings: CoverSettings, threads: int = 1) -
 
 def _grid(problem: Problem, spacing_km: float) -> np.ndarray:
     """One point of the driven roads in each cube of this size."""
-    points = driven_points(problem.network, problem.routes.legs, problem.drivers)
-    xyz = problem.network.point_xyz[points]
+    network = problem.network
+    points = driven_points(network, problem.routes.legs, problem.drivers)
+    is_afloat = np.repeat(network.edge_ferry, np.diff(network.edge_first))
+    xyz = network.point_xyz[points[~is_afloat[points]]]
     return xyz[np.unique(np.floor(xyz / spacing_km), axis=0, return_index=True)[1]]
 
 
@@ -43,7 +46,8 @@ def _gap_closers(
     trace, closers = new_trace(network, legs), []
     for driver in np.unique(gaps.driver):
         km, xyz = route_points(network, legs, int(problem.drivers[driver]), trace)
-        is_on_road = ((trace.point >= 0) | (trace.segment >= 0))[: len(km)]
+        # A waypoint is on a road too, though the map lacks it.
+        is_on_road = ((trace.point >= 0) | (trace.segment != BRIDGE))[: len(km)]
         km, xyz = km[is_on_road], xyz[is_on_road]
         for gap in np.flatnonzero(gaps.driver == driver):
             reach_km, point = gaps.from_km[gap], -1

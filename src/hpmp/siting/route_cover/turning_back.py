@@ -47,7 +47,7 @@ def _spread_spots(problem: Problem, spots: int) -> tuple[np.ndarray, np.ndarray]
     sizes = np.diff(legs.first)
     is_counted = np.repeat(np.isin(np.arange(len(sizes)), problem.drivers), sizes)
     leg_km = np.abs(legs.to_km - legs.from_km) * (is_counted & (legs.edge != BRIDGE))
-    weight = leg_km / np.maximum(flow, 1)[legs.edge]
+    weight = leg_km / np.maximum(flow, 1)[np.maximum(legs.edge, 0)]
     until = np.cumsum(weight)
     target = (np.arange(spots if until[-1] else 0) + 0.5) / spots * until[-1]
     leg = np.searchsorted(until, target)

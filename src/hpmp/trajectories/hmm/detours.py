@@ -14,12 +14,12 @@ from hpmp.roads.geometry import Position, chord_squared, position, project, quan
 from hpmp.roads.network import Network, position_on, segment_at
 from hpmp.roads.road_map import RoadMap
 from hpmp.trajectories.connecting import connect
-from hpmp.trajectories.hmm.noise import DETOUR_SCALE_KM, U_TURN_KM, misfit_km
+from hpmp.trajectories.hmm.noise import Tuning, misfit_km
 from hpmp.trajectories.hmm.observations import Observations
 from hpmp.trajectories.routes import BRIDGE, Legs
 
 _BRIDGE_KM = 5.0  # the cost of a gap that no road joins, beyond its length
-_SUSPECT_CIRCUITY = 2.0
+_SUSPECT_CIRCUITY, _SUSPECT_KM = 2.0, 0.1
 
 
 class Spots(NamedTuple):
@@ -41,6 +41,7 @@ def remove_detours(
     spots: Spots,
     route: tuple[Legs, np.ndarray],
     is_crowded: np.ndarray,
+    tuning: Tuning,
 ) -> np.ndarray:
     """Move spots in place, and say which. A crowded one had more roads near than candidates."""
     count, first = len(spots.edge), observations.first
@@ -58,7 +59,7 @@ def remove_detours(
         direct, _ = connect(
             roads.network, roads.hierarchy, pairs, spots.edge[ends], spots.offset_km[ends]
         )
-        _move(roads.network, observations, rows, direct, spots, course, is_moved)
+        _move(roads.network, observations, rows, direct, spots, course, is_moved, tuning)
     return is_moved
 
 
@@ -80,7 +81,7 @@ def _survey(
                 km += _BRIDGE_KM * (legs.edge[leg] == BRIDGE)
             straight_km = np.sqrt(chord_squared(position(xyz, row - 1), position(xyz, row)))
             course.gap_km[row] = km
-            is_long[row] = km > _SUSPECT_CIRCUITY * straight_km + DETOUR_SCALE_KM
+            is_long[row] = km > _SUSPECT_CIRCUITY * straight_km + _SUSPECT_KM
             if leg < last and legs.edge[leg] == legs.edge[leg + 1]:
                 arriving = legs.to_km[leg] - legs.from_km[leg]
                 leaving = legs.to_km[leg + 1] - legs.from_km[leg + 1]
@@ -96,6 +97,7 @@ def _move(
     spots: Spots,
     course: _Course,
     is_moved: np.ndarray,
+    tuning: Tuning,
 ) -> None:
     gap_km, turns_back = course
     for pair in range(len(rows)):
@@ -109,11 +111,9 @@ def _move(
         along_km = direct.end_km[leg] - abs(direct.to_km[leg] - offset_km)
         # At the tip of a real U-turn, the move would only hand the turn to a neighbour.
         undoes_turn = 0 < along_km < direct_km or turns_back[row - 1] or turns_back[row + 1]
-        saved_km += U_TURN_KM * (turns_back[row] and undoes_turn)
-        if (
-            misfit_km(distance_km, sigma_km) - misfit_km(spots.distance_km[row], sigma_km)
-            < saved_km
-        ):
+        saved_km += tuning.u_turn_km * (turns_back[row] and undoes_turn)
+        saved_km += misfit_km(spots.distance_km[row], sigma_km, tuning)
+        if misfit_km(distance_km, sigma_km, tuning) < saved_km:
             spots.edge[row], spots.offset_km[row] = direct.edge[leg], offset_km
             spots.distance_km[row], is_moved[row] = distance_km, True
             gap_km[row], gap_km[row + 1] = along_km, direct_km - along_km

@@ -7,27 +7,37 @@ from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.fleet import Fleet
 from hpmp.trajectories.hmm.candidates import MOST_CANDIDATES, find_candidates
 from hpmp.trajectories.hmm.detours import Spots, remove_detours
-from hpmp.trajectories.hmm.noise import fix_sigmas_km
+from hpmp.trajectories.hmm.leaving import leave_roads
+from hpmp.trajectories.hmm.noise import TUNED, Tuning, fix_sigmas_km
 from hpmp.trajectories.hmm.observations import observe
+from hpmp.trajectories.hmm.turns import finish_turns
 from hpmp.trajectories.hmm.viterbi import most_likely
 from hpmp.trajectories.routes import Legs
 
 
-def match_hmm(roads: RoadMap, fleet: Fleet) -> tuple[Legs, np.ndarray]:
+def match_hmm(
+    roads: RoadMap, fleet: Fleet, off_road_m: float | None, tuning: Tuning = TUNED
+) -> tuple[Legs, np.ndarray]:
     """Each driver's legs, and the route km of every record."""
     network, tree, hierarchy = roads
-    observations = observe(fleet, fix_sigmas_km(roads, fleet))
-    candidates = find_candidates(network, tree, observations.xyz, observations.sigma_km)
+    observed = observe(fleet, fix_sigmas_km(roads, fleet, tuning))
+    candidates = find_candidates(network, tree, observed.xyz, observed.sigma_km)
     # A fix far from every road is wrong, or on a road that the map lacks: trust it less.
-    sigma_km = np.maximum(observations.sigma_km, candidates.distance_km[:, 0] / 2)
-    observations = observations._replace(sigma_km=sigma_km)
+    sigma_km = np.maximum(observed.sigma_km, candidates.distance_km[:, 0] / 2)
+    observations = observed._replace(sigma_km=sigma_km)
 
-    column, offset_km = most_likely(network, hierarchy, observations, candidates)
+    column, offset_km = most_likely(network, hierarchy, observations, candidates, tuning)
     chosen = np.arange(len(column)), column
     spots = Spots(candidates.edge[chosen], offset_km, candidates.distance_km[chosen])
     route = connect(network, hierarchy, observations.first, spots.edge, spots.offset_km)
     is_crowded = candidates.used == MOST_CANDIDATES
-    if remove_detours(roads, observations, spots, route, is_crowded).any():
+    if remove_detours(roads, observations, spots, route, is_crowded, tuning).any():
         route = connect(network, hierarchy, observations.first, spots.edge, spots.offset_km)
     legs, spot_km = route
+    if off_road_m is not None and (
+        course := leave_roads(network, observed, spots, route, off_road_m / 1000)
+    ):
+        legs, spot_km = connect(network, hierarchy, *course[:4])
+        spot_km = spot_km[course.of_observation]
+    legs, spot_km = finish_turns(network, observed, legs, spot_km)
     return legs, np.repeat(spot_km, observations.records)

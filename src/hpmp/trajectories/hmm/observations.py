@@ -6,11 +6,13 @@ import numpy as np
 
 from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.geometry import Position, chord_squared, position
-from hpmp.trajectories.fleet import Fleet
-from hpmp.trajectories.spikes import find_spikes
+from hpmp.trajectories.faults.spikes import find_spikes
+from hpmp.trajectories.fleet import HOUR_US, Fleet
 
 STOP_US = 120_000_000  # long enough that even a crawling truck would have left
 STOP_SIGMAS = 3.5  # holds 99.8% of a parked truck's fixes
+# Over a longer stop a receiver drifts farther than its error radius admits, and comes back.
+PARKED_US, DRIFT_KM = 3_600_000_000, 0.3
 MOVING_SIGMAS = 1.5  # closer fixes repeat each other's error, and show no direction
 _MOST_STRAYS = 3  # in a row, up to twice as far out, that a run survives
 
@@ -22,6 +24,8 @@ class Observations(NamedTuple):
     xyz: np.ndarray
     sigma_km: np.ndarray
     records: np.ndarray  # how many it stands for
+    gap_hours: np.ndarray  # from the last record of the one before
+    is_stop: np.ndarray
 
 
 def observe(fleet: Fleet, sigma_km: np.ndarray) -> Observations:
@@ -30,13 +34,16 @@ def observe(fleet: Fleet, sigma_km: np.ndarray) -> Observations:
     xyz, sigma_km = np.take(fleet.xyz, kept, axis=0), sigma_km[kept]
     first_kept = np.searchsorted(kept, fleet.first_record)
     start, chosen = np.empty((2, len(kept)), np.int64)
-    count = _group(first_kept, fleet.time_us[kept], xyz, sigma_km, start, chosen)
+    time_us = fleet.time_us[kept]
+    count = _group(first_kept, time_us, xyz, sigma_km, start, chosen)
     start, chosen = start[:count], chosen[:count]
     return Observations(
         np.searchsorted(start, first_kept),
         np.take(xyz, chosen, axis=0),
         sigma_km[chosen],
         np.diff(kept[start], append=len(fleet.xyz)),
+        (time_us[start] - time_us[start - 1]) / HOUR_US,
+        time_us[np.append(start, len(kept))[1:] - 1] - time_us[start] >= STOP_US,
     )
 
 
@@ -58,6 +65,9 @@ def _group(
                 end, centre = _grow(xyz, sigma_km, start, limit, MOVING_SIGMAS)
                 if start == first[driver] or end == limit:  # keep the route's full length
                     centre = position(xyz, start if start == first[driver] else end - 1)
+            elif end > start + 1:
+                last = _last_return(xyz, sigma_km, centre, end, limit)
+                end = last + 1 if time_us[last] - time_us[start] >= PARKED_US else end
             least = np.inf
             starts[count] = chosen[count] = start
             for row in range(start, end):
@@ -66,6 +76,21 @@ def _group(
                     least, chosen[count] = doubt, row
             start, count = end, count + 1
     return count
+
+
+@inner_kernel
+def _last_return(
+    xyz: np.ndarray, sigma_km: np.ndarray, centre: Position, end: int, limit: int
+) -> int:
+    """The last fix that is back at a stop, before any has drifted too far from it."""
+    last = end - 1
+    for row in range(end, limit):
+        squared = chord_squared(position(xyz, row), centre)
+        if squared > DRIFT_KM**2:
+            break
+        if squared <= (STOP_SIGMAS * sigma_km[row]) ** 2:
+            last = row
+    return last
 
 
 @inner_kernel

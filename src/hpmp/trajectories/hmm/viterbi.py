@@ -17,14 +17,11 @@ from hpmp.roads.network import Network, position_on
 from hpmp.roads.routing import Search, new_search
 from hpmp.roads.spreading import arrival, forget, seed, spread
 from hpmp.trajectories.hmm.candidates import MOST_CANDIDATES, REACH_SIGMAS, Candidates
-from hpmp.trajectories.hmm.noise import MAP_SIGMA_KM, misfit_km
+from hpmp.trajectories.hmm.noise import TUNED, Tuning, misfit_km
 from hpmp.trajectories.hmm.observations import Observations
 
 # A first search goes this many times the straight line, and a little more.
 _CIRCUITY, _SLACK_KM = 1.5, 2.0
-# Over a gap this long a detour costs double, and over shorter ones more: there is little room
-# for one, and without this a run of fixes that share one error would outvote a long loop.
-SHORT_GAP_KM = 0.3
 
 
 class _Trellis(NamedTuple):
@@ -32,10 +29,15 @@ class _Trellis(NamedTuple):
     cost: np.ndarray  # and of this one
     came_from: np.ndarray  # for every candidate of every observation
     stays_on_edge: np.ndarray  # on the way from there
+    tuning: Tuning
 
 
 def most_likely(
-    network: Network, hierarchy: Hierarchy, observations: Observations, candidates: Candidates
+    network: Network,
+    hierarchy: Hierarchy,
+    observations: Observations,
+    candidates: Candidates,
+    tuning: Tuning = TUNED,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The column of each observation's chosen candidate, and the truck's offset on its edge.
 
@@ -43,7 +45,7 @@ def most_likely(
     """
     shape, search = candidates.edge.shape, new_search(hierarchy)
     before, cost = np.zeros((2, MOST_CANDIDATES))
-    trellis = _Trellis(before, cost, np.zeros(shape, np.int8), np.zeros(shape, bool))
+    trellis = _Trellis(before, cost, np.zeros(shape, np.int8), np.zeros(shape, bool), tuning)
     chosen, offset_km = np.zeros(shape[0], np.int64), np.empty(shape[0])
     _decode(network, hierarchy, search, observations, candidates, trellis, chosen, offset_km)
     return chosen, offset_km
@@ -60,7 +62,7 @@ def _decode(
     chosen: np.ndarray,
     offset_km: np.ndarray,
 ) -> None:
-    sigma_km, cost = observations.sigma_km, trellis.cost
+    sigma_km, cost, tuning = observations.sigma_km, trellis.cost, trellis.tuning
     for driver in range(len(observations.first) - 1):
         first, end, best = observations.first[driver], observations.first[driver + 1], 0
         for row in range(first, end):
@@ -72,7 +74,7 @@ def _decode(
                     cost[slot], trellis.came_from[row, slot] = 0.0, best
             best = 0
             for slot in range(count):
-                cost[slot] += misfit_km(candidates.distance_km[row, slot], sigma_km[row])
+                cost[slot] += misfit_km(candidates.distance_km[row, slot], sigma_km[row], tuning)
                 best = slot if cost[slot] < cost[best] else best
             for slot in range(count):
                 trellis.before[slot] = cost[slot] - cost[best]
@@ -97,8 +99,8 @@ def _step(
 ) -> float:
     """Add `km + extra * (km - headway)` to the costs; infinite if no candidate can be reached."""
     a, b = position(observations.xyz, row - 1), position(observations.xyz, row)
-    straight_km = max(math.sqrt(chord_squared(a, b)), MAP_SIGMA_KM)
-    extra = SHORT_GAP_KM / straight_km
+    straight_km = max(math.sqrt(chord_squared(a, b)), trellis.tuning.map_sigma_km)
+    extra = trellis.tuning.short_gap_km / straight_km
     for slot in range(candidates.used[row - 1]):
         headway_km = _headway(network, candidates, row - 1, slot, a, b) / straight_km
         trellis.before[slot] = (trellis.before[slot] + extra * headway_km) / (1 + extra)
@@ -158,7 +160,7 @@ def _advance(
                 ahead_km = offset_km - candidates.offset_km[row - 1, origin]
                 km = trellis.before[origin] + abs(ahead_km)
                 if ahead_km < 0 and network.edge_oneway[edge]:  # noise, if not a loop
-                    km += misfit_km(ahead_km, sigma_km)
+                    km += misfit_km(ahead_km, sigma_km, trellis.tuning)
                 if km < best:
                     best, came_from = km, origin
         along_edge_km = best

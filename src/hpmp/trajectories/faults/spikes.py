@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, kernel
-from hpmp.roads.geometry import chord_squared, position
-from hpmp.trajectories.fleet import HOUR_US, Fleet
-
-_ERROR_RADII = 3
-
-Limit = tuple[float, float]  # km a microsecond in a straight line, and km of slack
+from hpmp.kernels import kernel
+from hpmp.trajectories.faults.reach import Limit, in_reach, speed_limit
+from hpmp.trajectories.fleet import Fleet
 
 
 def find_spikes(
@@ -19,7 +15,7 @@ def find_spikes(
     `with_ends` also tries each driver's first and last record against the two beside it.
     """
     is_spike = np.zeros(len(fleet.xyz), bool)
-    _mark(fleet, (max_speed_kmh / HOUR_US, float(slack_km)), with_ends, is_spike)
+    _mark(fleet, speed_limit(max_speed_kmh, slack_km), with_ends, is_spike)
     return is_spike
 
 
@@ -28,20 +24,11 @@ def _mark(fleet: Fleet, limit: Limit, with_ends: bool, is_spike: np.ndarray) -> 
     for driver in range(len(fleet.first_record) - 1):
         first, last = fleet.first_record[driver], fleet.first_record[driver + 1] - 1
         for row in range(first + 1, last):
-            arrives = _in_reach(fleet, limit, row - 1, row)
-            leaves = _in_reach(fleet, limit, row, row + 1)
+            arrives = in_reach(fleet, limit, row - 1, row)
+            leaves = in_reach(fleet, limit, row, row + 1)
             if not (arrives or leaves or is_spike[row - 1]):
-                is_spike[row] = _in_reach(fleet, limit, row - 1, row + 1)
+                is_spike[row] = in_reach(fleet, limit, row - 1, row + 1)
             if with_ends and row == first + 1 and leaves and not arrives:
                 is_spike[first] = True
             if with_ends and row == last - 1 and arrives and not leaves:
                 is_spike[last] = True
-
-
-@inner_kernel
-def _in_reach(fleet: Fleet, limit: Limit, earlier: int, later: int) -> bool:
-    reach_km = (fleet.time_us[later] - fleet.time_us[earlier]) * limit[0] + limit[1]
-    for row in (earlier, later):
-        if fleet.error_km[row] > 0:  # not NaN
-            reach_km += _ERROR_RADII * fleet.error_km[row]
-    return chord_squared(position(fleet.xyz, earlier), position(fleet.xyz, later)) <= reach_km**2

@@ -1,0 +1,1 @@
+"""Fixes that cannot be true; docs/trust.md describes the rules."""

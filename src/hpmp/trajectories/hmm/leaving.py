@@ -1,0 +1,183 @@
+"""Leave the roads where they do not explain the fixes, follow the fixes, and come back.
+
+A second, smaller Viterbi pass: each observation is on its matched spot or at its own fix, and
+each gap is driven by road or straight.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.roads.geometry import chord_squared, position
+from hpmp.roads.network import Network, position_on
+from hpmp.trajectories.connecting import Crossings
+from hpmp.trajectories.hmm.candidates import REACH_SIGMAS
+from hpmp.trajectories.hmm.detours import Spots
+from hpmp.trajectories.hmm.observations import Observations
+from hpmp.trajectories.routes import BRIDGE, WAYPOINT, Legs
+
+OFF_ROAD_COST = 2.0  # of a km, where one on the road costs 1
+SPUR_COST = 8.0  # of a km between a fix and its spot: worth it only beside a long drive
+SWITCH_KM = 0.5  # to leave a road, or to join one
+
+# A path may be as long as either of these allows, and some noise longer.
+MEAN_SPEED_KMH, CIRCUITY = 100.0, 1.4
+_SLACK_KM, _SLACK_SIGMAS = 0.25, 3.0
+# A driver who is recorded every few km drove no great loop unrecorded.
+LOOP_CIRCUITY, LOOP_KM, _LOOP_STEPS, _LEAST_STEPS = 2.0, 50.0, 3.0, 10
+# Between far-apart fixes a roughly drawn road is a better guide than a straight line.
+ROUGH_SHARE, ROUGH_KM = 0.15, 5.0
+
+_ON, _OFF = 0, 1
+
+
+class Course(NamedTuple):
+    """The spots and waypoints to `connect`, and which of them stands for each observation."""
+
+    first: np.ndarray
+    edge: np.ndarray
+    offset_km: np.ndarray
+    crossings: Crossings
+    of_observation: np.ndarray
+
+
+class _Gaps(NamedTuple):
+    """The way to each observation from the one before."""
+
+    straight_km: np.ndarray  # 0 at a driver's first, and one more entry closes the last
+    road_km: np.ndarray  # infinite where no road leads
+    longest_km: np.ndarray  # that the truck can have driven
+
+
+def leave_roads(
+    network: Network,
+    observations: Observations,
+    spots: Spots,
+    route: tuple[Legs, np.ndarray],
+    near_km: float,
+) -> Course | None:
+    """None if the roads explain everything. A fix within `near_km` of its spot may stay there."""
+    count = len(spots.edge)
+    gaps = _Gaps(np.zeros(count + 1), np.zeros(count), np.zeros(count))
+    _measure(observations, *route, gaps)
+    shorter_km = np.minimum(gaps.straight_km[:-1], gaps.straight_km[1:])
+    limit_km = np.maximum(REACH_SIGMAS * observations.sigma_km, near_km)
+    limit_km = np.maximum(limit_km, np.minimum(ROUGH_SHARE * shorter_km, ROUGH_KM))
+    limit_km[network.edge_ferry[spots.edge]] = max(ROUGH_KM, near_km)  # ships keep to no line
+    is_far = spots.distance_km > limit_km
+    is_astray = is_far | (gaps.road_km > gaps.longest_km)
+    if not is_astray.any():
+        return None
+    is_off, is_straight = np.zeros((2, count), bool)
+    drivers = np.flatnonzero(np.logical_or.reduceat(is_astray, observations.first[:-1]))
+    _decode(network, observations, spots, gaps, is_far, drivers, is_off, is_straight)
+    return _course(observations, spots, is_off, is_straight)
+
+
+@kernel
+def _measure(observations: Observations, legs: Legs, spot_km: np.ndarray, gaps: _Gaps) -> None:
+    xyz, sigma_km = observations.xyz, observations.sigma_km
+    for driver in range(len(legs.first) - 1):
+        leg, last = legs.first[driver], legs.first[driver + 1] - 1
+        rows = range(observations.first[driver] + 1, observations.first[driver + 1])
+        shown_km = 0.0
+        for row in rows:
+            chord = chord_squared(position(xyz, row - 1), position(xyz, row))
+            gaps.straight_km[row] = math.sqrt(chord)
+            shown_km += gaps.straight_km[row]
+        loop_km = np.inf
+        if len(rows) >= _LEAST_STEPS:
+            loop_km = max(LOOP_KM, _LOOP_STEPS * shown_km / len(rows))
+        for row in rows:
+            gaps.road_km[row] = spot_km[row] - spot_km[row - 1]
+            while leg < last and legs.end_km[leg + 1] <= spot_km[row]:
+                leg += 1
+                if legs.edge[leg] == BRIDGE:
+                    gaps.road_km[row] = np.inf
+            straight_km = gaps.straight_km[row]
+            in_time_km = max(MEAN_SPEED_KMH * observations.gap_hours[row], CIRCUITY * straight_km)
+            slack_km = _SLACK_KM + _SLACK_SIGMAS * (sigma_km[row - 1] + sigma_km[row])
+            gaps.longest_km[row] = min(in_time_km, LOOP_CIRCUITY * straight_km + loop_km) + slack_km
+
+
+@kernel
+def _decode(
+    network: Network,
+    observations: Observations,
+    spots: Spots,
+    gaps: _Gaps,
+    is_far: np.ndarray,
+    drivers: np.ndarray,
+    is_off: np.ndarray,
+    is_straight: np.ndarray,
+) -> None:
+    came_by = np.zeros((len(is_far), 2), np.int8)  # `2 * is_straight + the state before`
+    before, cost = np.empty(2), np.empty(2)
+    for driver in drivers:
+        first, end = observations.first[driver], observations.first[driver + 1]
+        cost[_ON], cost[_OFF] = np.inf if is_far[first] else 0.0, SWITCH_KM
+        for row in range(first + 1, end):
+            before[_ON], before[_OFF] = cost[_ON], cost[_OFF]
+            cost[:] = np.inf
+            for state in range(int64(is_far[row]), 2):
+                for way in range(4):
+                    origin = way % 2
+                    if way < 2:
+                        km = _by_road(observations, spots, gaps, row, origin, state)
+                    else:
+                        km = _straight(network, observations, spots, row, origin, state)
+                    if before[origin] + km < cost[state]:
+                        cost[state], came_by[row, state] = before[origin] + km, way
+        state = int64(cost[_OFF] + SWITCH_KM < cost[_ON])
+        for row in range(end - 1, first - 1, -1):
+            is_off[row], is_straight[row] = state == _OFF, came_by[row, state] >= 2
+            state = int64(came_by[row, state] % 2)
+
+
+@inner_kernel
+def _by_road(
+    observations: Observations, spots: Spots, gaps: _Gaps, row: int, origin: int, state: int
+) -> float:
+    km, off_km = gaps.road_km[row], spots.distance_km
+    spur_km = origin * off_km[row - 1] + state * off_km[row]
+    if km + spur_km > gaps.longest_km[row]:
+        return np.inf
+    sigma_km = observations.sigma_km
+    fits = max(off_km[row - 1] / sigma_km[row - 1], off_km[row] / sigma_km[row]) <= REACH_SIGMAS
+    if fits:  # both fixes lie on this path and there was time for it, so it is never the dearer
+        km = min(km, OFF_ROAD_COST * gaps.straight_km[row])
+    return km + SPUR_COST * spur_km + 2 * SWITCH_KM * (origin + state)
+
+
+@inner_kernel
+def _straight(
+    network: Network, observations: Observations, spots: Spots, row: int, origin: int, state: int
+) -> float:
+    a, b = position(observations.xyz, row - 1), position(observations.xyz, row)
+    if origin == _ON:
+        a = position_on(network, int64(spots.edge[row - 1]), spots.offset_km[row - 1])
+    if state == _ON:
+        b = position_on(network, int64(spots.edge[row]), spots.offset_km[row])
+    return OFF_ROAD_COST * math.sqrt(chord_squared(a, b)) + SWITCH_KM * (2 - origin - state)
+
+
+def _course(
+    observations: Observations, spots: Spots, is_off: np.ndarray, is_straight: np.ndarray
+) -> Course:
+    """An observation off the road has its spot before or after it, if a road leads there or on."""
+    first = observations.first
+    by_road = np.append(~is_straight, False)
+    by_road[first] = False
+    taken = np.stack([~is_off | by_road[:-1], is_off, is_off & by_road[1:]], axis=1)
+    row, part = np.nonzero(taken)
+    first_waypoint = np.concatenate([[0], np.cumsum(is_off)])[first]
+    waypoint = np.cumsum(is_off) - 1 - np.repeat(first_waypoint[:-1], np.diff(first))
+    return Course(
+        np.searchsorted(row, first),
+        np.where(part == 1, WAYPOINT - waypoint[row], spots.edge[row]).astype(np.int32),
+        np.where(part == 1, 0.0, spots.offset_km[row]),
+        Crossings((part > 0) | is_straight[row], first_waypoint, observations.xyz[is_off]),
+        np.flatnonzero(part == is_off[row]),
+    )

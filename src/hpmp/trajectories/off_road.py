@@ -1,0 +1,38 @@
+"""The places where trucks drive off the map's roads, so that the map can be mended."""
+
+import numpy as np
+import polars as pl
+
+from hpmp.roads.network import Network
+from hpmp.sphere import to_lat_lon
+from hpmp.trajectories.points import locate
+from hpmp.trajectories.routes import BRIDGE, Legs
+
+PLACE_KM, _SAMPLE_KM = 5.0, 1.0
+
+
+def off_road_places(network: Network, legs: Legs) -> pl.DataFrame:
+    """`rank, lat, lon, drivers, off_road_km` for each cube of 5 km, the most drivers first."""
+    bridges = np.flatnonzero(legs.edge == BRIDGE)
+    samples = np.ceil(legs.to_km[bridges] / _SAMPLE_KM).astype(np.int64)
+    leg = np.repeat(bridges, samples)
+    piece_km = np.repeat(legs.to_km[bridges] / samples, samples)
+    piece = np.arange(len(leg)) - np.repeat(np.cumsum(samples) - samples, samples)
+    driver = np.searchsorted(legs.first, leg, "right") - 1
+    xyz = locate(network, legs, driver, legs.end_km[leg] - (piece + 0.5) * piece_km)
+    cubes, place = np.unique(np.floor(xyz / PLACE_KM), axis=0, return_inverse=True)
+    place, count = place.ravel(), len(cubes)
+    centre = np.stack([np.bincount(place, axis * piece_km, count) for axis in xyz.T], axis=1)
+    lat, lon = to_lat_lon(centre)
+    places = pl.DataFrame(
+        {
+            "lat": lat.round(5),
+            "lon": lon.round(5),
+            "drivers": np.bincount(
+                np.unique(np.stack([place, driver]), axis=1)[0], minlength=count
+            ),
+            "off_road_km": np.bincount(place, piece_km, count).astype(float).round(3),
+        }
+    )
+    ranked = places.sort("drivers", "off_road_km", descending=True, maintain_order=True)
+    return ranked.with_row_index("rank", offset=1)

@@ -1,0 +1,11 @@
+from hpmp.pipeline.job import job_log
+from hpmp.roads.road_map import RoadMap
+from hpmp.storage import load_arrays
+from hpmp.tables import point_features, write_features
+from hpmp.trajectories.off_road import off_road_places
+from hpmp.trajectories.routes import Routes
+
+with job_log(snakemake):
+    network = load_arrays(snakemake.input.roads, RoadMap).network
+    places = off_road_places(network, load_arrays(snakemake.input.routes, Routes).legs)
+    write_features(snakemake.output[0], point_features(places), snakemake.params.synthetic)
