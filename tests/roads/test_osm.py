@@ -63,6 +63,19 @@ def distances_km(lines, origins, destinations):
         ({"hgv": "destination"}, 3, 3),
         ({"highway": "service"}, 3, 3),
         ({"highway": "footway"}, NO_WAY, NO_WAY),
+        ({"oneway": "alternating", "highway": "motorway"}, 3, 3),
+        ({"oneway:motor_vehicle": "-1"}, NO_WAY, 3),
+        ({"oneway:vehicle": "yes", "oneway": "no"}, 3, NO_WAY),
+        ({"oneway:bicycle": "yes"}, 3, 3),
+        ({"access": "agricultural;forestry"}, NO_WAY, NO_WAY),
+        ({"access": "agricultural; delivery"}, 3, 3),
+        ({"motor_vehicle": "psv", "access": "yes"}, NO_WAY, NO_WAY),
+        ({"hgv": "unknown", "vehicle": "military"}, NO_WAY, NO_WAY),
+        ({"motorcar": "no"}, NO_WAY, NO_WAY),
+        ({"motorcar": "no", "hgv": "yes"}, 3, 3),
+        ({"motorcar": "yes", "motor_vehicle": "no"}, NO_WAY, NO_WAY),
+        ({"area": "yes"}, NO_WAY, NO_WAY),
+        ({"area": "no"}, 3, 3),
     ],
     ids=str,
 )
@@ -118,6 +131,18 @@ def test_a_damaged_extract_gives_one_line(tmp_path, damage):
         read_osm(path, HIGHWAYS)
 
 
+def test_an_edited_extract_has_negative_ids_in_any_order(tmp_path):
+    path = tmp_path / "a.osm.pbf"
+    with osmium.SimpleWriter(path) as writer:
+        tags = {"highway": "primary"}
+        writer.add_way(osmium.osm.mutable.Way(id=-1, nodes=[7, -7, 2, -9, -3, -4], tags=tags))
+        for number, km in (7, 0), (-7, 1), (2, 3), (-3, 5), (-4, 9):
+            (lat,), (lon,) = lat_lon([km])
+            writer.add_node(osmium.osm.mutable.Node(id=number, location=(lon, lat)))
+    network, _ = build_network(read_osm(path, HIGHWAYS)[0])
+    assert network.edge_km == pytest.approx([3, 4], abs=1e-4)
+
+
 def haversine_km(a, b):
     lat_a, lon_a, lat_b, lon_b = map(math.radians, (*a, *b))
     across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
@@ -130,8 +155,10 @@ def plain_graph(path):
     reader = osmium.FileProcessor(path).with_locations()
     for way in reader.with_filter(osmium.filter.KeyFilter("highway")):
         tags = dict(way.tags)
-        keys = [key for key in ("hgv", "motor_vehicle", "vehicle", "access") if key in tags]
-        is_closed = keys and tags[keys[0]] in ("no", "private")
+        keys = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")
+        access = next((tags[key] for key in keys if key in tags), "yes")
+        is_closed = access in ("no", "private", "agricultural", "forestry", "permit")
+        is_closed |= tags.get("service") == "emergency_access"
         if not way.is_way() or tags["highway"] not in HIGHWAYS or is_closed:
             continue
         implied = (

@@ -10,6 +10,7 @@ SHAPEFILE_PARTS = (".cpg", ".dbf", ".prj", ".shx")
 DATA_SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls"}
     | {".ods", ".json", ".jsonl", ".ndjson", ".geojson", ".gpkg", ".shp", ".gpx", ".pbf"}
+    | {".osm", ".bz2", ".graphml"}
 )
 # What is known to hold no table. Anything else is read, and so refused aloud rather than skipped.
 OTHER_SUFFIXES = frozenset(

@@ -9,8 +9,9 @@ from scipy.sparse.csgraph import connected_components
 from hpmp.errors import InputError
 from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.geometry import between, position, quantised, store
-from hpmp.roads.lines import BACKWARD, FORWARD, Lines
 from hpmp.roads.network import Network
+from hpmp.roads.polylines import Lines
+from hpmp.roads.segments import distinct_segments
 from hpmp.sphere import QUANTUM_KM, great_circle_km, to_xyz
 
 # Longer roads are cut, so that a driver flow or a gap belongs to one place.
@@ -21,8 +22,8 @@ def build_network(
     lines: Lines, point_spacing_km: float = 1.0, min_island_km: float = 0.0
 ) -> tuple[Network, dict[str, int]]:
     """The network, the same whatever the order of the lines, and counts of what it holds."""
-    xyz, vertex = _shared_vertices(lines)
-    ends, oneway, ferry = _distinct_segments(lines, vertex, len(xyz))
+    lat, lon, ends, oneway, ferry = distinct_segments(lines)[:5]
+    xyz = to_xyz(lat, lon)
     if not len(ends):
         raise InputError("inputs.roads: every line has zero length. Check the layer's geometry")
     km = great_circle_km(xyz[ends[:, 0]], xyz[ends[:, 1]])
@@ -43,36 +44,6 @@ def build_network(
         "road_km": round(float(network.edge_km[~network.edge_ferry].sum())),
         "ferry_km": round(float(network.edge_km[network.edge_ferry].sum())),
     }
-
-
-def _shared_vertices(lines: Lines) -> tuple[np.ndarray, np.ndarray]:
-    """Vertices are one where they agree to OpenStreetMap's precision, 1e-7 degrees."""
-    lat, lon = (np.rint(degrees * 1e7).astype(np.int64) for degrees in (lines.lat, lines.lon))
-    _, first, vertex = np.unique(lat * 2**32 + lon, return_index=True, return_inverse=True)
-    return to_xyz(lat[first] / 1e7, lon[first] / 1e7), vertex
-
-
-def _distinct_segments(
-    lines: Lines, vertex: np.ndarray, vertices: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each pair of joined vertices once, pointing the way it is driven if it is one-way.
-
-    It is a ferry only if no road joins the pair too.
-    """
-    is_segment = (lines.line[:-1] == lines.line[1:]) & (vertex[:-1] != vertex[1:])
-    a, b = vertex[:-1][is_segment], vertex[1:][is_segment]
-    direction = lines.direction[lines.line[:-1][is_segment]] * np.where(a < b, 1, -1)
-    pairs, pair = np.unique(np.minimum(a, b) * vertices + np.maximum(a, b), return_inverse=True)
-    upward, downward = np.zeros((2, len(pairs)), bool)
-    upward[pair[direction != BACKWARD]] = True
-    downward[pair[direction != FORWARD]] = True
-    ends = np.stack(np.divmod(pairs, vertices), axis=1)
-    ends[~upward] = ends[~upward, ::-1]
-    ferry = np.zeros(len(pairs), bool)
-    if lines.ferry is not None:
-        ferry[:] = True
-        ferry[pair[~lines.ferry[lines.line[:-1][is_segment]]]] = False
-    return ends, upward != downward, ferry
 
 
 def _without_islands(

@@ -1,35 +1,56 @@
-"""Roads as a file gives them, and the reader for line layers."""
+"""The roads of any line layer that geopandas reads."""
 
+import re
+import unicodedata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from hpmp.errors import InputError
+from hpmp.roads import vocabulary as words
+from hpmp.roads.formats import first_line
+from hpmp.roads.polylines import FORWARD, Lines
+from hpmp.roads.selection import (
+    TagPairs,
+    count_dropped,
+    drivable_lines,
+    layer_meanings,
+    plain_value,
+)
+from hpmp.roads.tags import Wanted, stated_direction
 
-TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
+__all__ = ["FORWARD", "Lines", "read_line_layer"]
 
-_DIRECTIONS = {
-    **dict.fromkeys(["", "0", "0.0", "false", "no", "n", "b", "nan", "none", "<na>"], TWO_WAY),
-    **dict.fromkeys(["1", "1.0", "true", "yes", "y"], FORWARD),
-    **dict.fromkeys(["-1", "-1.0", "reverse"], BACKWARD),
-}
-# Geofabrik's shapefiles spell both, forward and backward as B, F and T.
-_GEOFABRIK = {"b": TWO_WAY, "f": FORWARD, "t": BACKWARD}
-
-
-class Lines(NamedTuple):
-    """Polylines, one vertex a row. Lines join wherever they share a vertex."""
-
-    lat: np.ndarray
-    lon: np.ndarray
-    line: np.ndarray  # the line of each vertex
-    direction: np.ndarray  # of each line
-    ferry: np.ndarray | None = None  # of each line; None if there is no ferry
+SHAPEFILE_NAME_LENGTH = 10
 
 
-def lines_from_shapes(shapes: np.ndarray, direction: np.ndarray) -> tuple[Lines, int]:
-    """The lines among Shapely geometries, and the number of shapes that held none."""
+def read_line_layer(
+    path: Path, layer: str | None = None, wanted: Wanted | None = None
+) -> tuple[Lines, dict[str, int]]:
+    """Columns named like OpenStreetMap's tags, Geofabrik's or DNIT's say which lines are driven."""
+    frame = _read_frame(path, layer)
+    if frame.crs is not None:
+        frame = frame.to_crs(4326)
+    lon_lat, line, feature_of_line = _lines_among(frame.geometry.to_numpy())
+    if not len(line):
+        raise InputError(f"{path}: holds no lines. Set inputs.roads to a line layer or an .osm.pbf")
+    if not (np.abs(lon_lat) <= (180, 90)).all():
+        raise InputError(
+            f"{path}: the coordinates are not degrees. Save the layer with its CRS, or in WGS 84"
+        )
+    features, feature_of_line = np.unique(feature_of_line, return_inverse=True)
+    tags, is_osm = _tags(frame.iloc[features], features, path)
+    meanings = layer_meanings(tags, wanted or Wanted(), is_osm)
+    lines = drivable_lines(lon_lat, line, [meanings[row] for row in feature_of_line], is_osm)
+    return lines, count_dropped(meanings) | {
+        "features_read": len(frame),
+        "dropped_not_lines": len(frame) - len(features),
+    }
+
+
+def _lines_among(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The vertices, the line of each, and the shape of each line."""
     import shapely
 
     parts, shape_of_part = shapely.get_parts(shapes, return_index=True)
@@ -37,25 +58,8 @@ def lines_from_shapes(shapes: np.ndarray, direction: np.ndarray) -> tuple[Lines,
         parts, parent = shapely.get_parts(parts, return_index=True)
         shape_of_part = shape_of_part[parent]
     is_line = np.isin(shapely.get_type_id(parts), [1, 2]) & ~shapely.is_empty(parts)
-    shape_of_line = shape_of_part[is_line]
     lon_lat, line = shapely.get_coordinates(parts[is_line], return_index=True)
-    lines = Lines(lon_lat[:, 1], lon_lat[:, 0], line, direction[shape_of_line].astype(np.int8))
-    return lines, len(shapes) - len(np.unique(shape_of_line))
-
-
-def read_line_layer(path: Path, layer: str | None = None) -> tuple[Lines, dict[str, int]]:
-    """Any line layer that geopandas reads, with an optional `oneway` column."""
-    frame = _read_frame(path, layer)
-    if frame.crs is not None:
-        frame = frame.to_crs(4326)
-    lines, not_lines = lines_from_shapes(frame.geometry.to_numpy(), _directions(frame, path))
-    if not len(lines.lat):
-        raise InputError(f"{path}: holds no lines. Set inputs.roads to a line layer or an .osm.pbf")
-    if not ((np.abs(lines.lat) <= 90) & (np.abs(lines.lon) <= 180)).all():
-        raise InputError(
-            f"{path}: the coordinates are not degrees. Save the layer with its CRS, or in WGS 84"
-        )
-    return lines, {"features_read": len(frame), "dropped_not_lines": not_lines}
+    return lon_lat, line, shape_of_part[is_line]
 
 
 def _read_frame(path: Path, layer: str | None) -> Any:
@@ -68,9 +72,8 @@ def _read_frame(path: Path, layer: str | None) -> Any:
         is_known = not layer or layer in set(layers.name)
         frame = geopandas.read_file(path, layer=names[0]) if is_known else None
     except Exception as error:  # GDAL's drivers raise many kinds
-        cause = (str(error).splitlines() or [type(error).__name__])[0]
         raise InputError(
-            f"{path}: cannot be read as roads ({cause}). "
+            f"{path}: cannot be read as roads ({first_line(error)}). "
             "Set inputs.roads to a whole GeoJSON, GeoPackage, shapefile or .osm.pbf"
         ) from None
     if not is_known:
@@ -84,15 +87,54 @@ def _read_frame(path: Path, layer: str | None) -> Any:
     return frame
 
 
-def _directions(frame: Any, path: Path) -> np.ndarray:
-    column = next((name for name in frame.columns if name.strip().lower() == "oneway"), None)
-    if column is None:
-        return np.full(len(frame), TWO_WAY)
-    words = [str(value).strip().lower() for value in frame[column]]
-    meanings = _DIRECTIONS | _GEOFABRIK if "b" in words else _DIRECTIONS
-    for feature, word in enumerate(words, 1):
-        if word not in meanings:
-            raise InputError(
-                f"{path}, feature {feature}: {column} is {word!r}. Use true, false or -1"
-            )
-    return np.array([meanings[word] for word in words])
+def _tags(frame: Any, features: np.ndarray, path: Path) -> tuple[list[TagPairs], bool]:
+    """Each feature's tags, and whether the layer is an export of OpenStreetMap."""
+    names = {_plain_name(column): column for column in frame.columns}
+    columns = _tag_columns(frame, names)
+    has_classes = not words.KNOWN_CLASSES.isdisjoint(columns.get("highway", ()))
+    is_osm = has_classes and not words.OSM_ID_COLUMNS.isdisjoint(names)
+
+    oneway = columns.get("oneway", [])
+    # Geofabrik spells both, forward and backward as B, F and T; others spell false and true so.
+    if "b" in oneway or "fclass" in names or {"osm_id", "code"} <= names.keys():
+        columns["oneway"] = [words.GEOFABRIK_ONEWAY.get(word, word) for word in oneway]
+    unknown = {word for word in set(oneway) if word and stated_direction(word) is None}
+    # OpenStreetMap has stray values that its user cannot mend.
+    if unknown and "oneway" in names and not is_osm:
+        row = next(row for row, word in enumerate(oneway) if word in unknown)
+        raise InputError(
+            f"{path}, feature {features[row] + 1}: {names['oneway']} is {oneway[row]!r}. "
+            "Use true, false or -1"
+        )
+
+    filled = {key: values for key, values in columns.items() if any(values)}
+    distinct: dict[TagPairs, TagPairs] = {}
+    rows = (tuple(zip(filled, row, strict=True)) for row in zip(*filled.values(), strict=True))
+    return [distinct.setdefault(row, row) for row in rows] or [()] * len(frame), is_osm
+
+
+def _tag_columns(frame: Any, names: dict[str, str]) -> dict[str, list[str]]:
+    columns: dict[str, list[str]] = {}
+    spellings = {key: key for key in sorted(words.LAYER_KEYS)} | words.COLUMN_ALIASES
+    for spelling, key in spellings.items():
+        name = _plain_name(spelling)
+        if column := names.get(name) or names.get(name[:SHAPEFILE_NAME_LENGTH]):
+            codes, cells = frame[column].map(str).factorize(use_na_sentinel=False)
+            values = np.array([plain_value(cell) for cell in cells], object)[codes].tolist()
+            # `highway` may hold the road's number, and `fclass` its class.
+            is_better = key == "highway" and not words.KNOWN_CLASSES.isdisjoint(values)
+            if key not in columns or is_better:
+                columns[key] = values
+    if "other_tags" in names:  # GDAL packs all but a few of OpenStreetMap's tags into this
+        for row, packed in enumerate(frame[names["other_tags"]]):
+            for key, value in re.findall(r'"([^"]+)"=>"([^"]*)"', str(packed)):
+                if key in words.OSM_KEYS:
+                    if key not in columns:
+                        columns[key] = [""] * len(frame)
+                    columns[key][row] = plain_value(value)
+    return columns
+
+
+def _plain_name(column: object) -> str:
+    letters = unicodedata.normalize("NFKD", str(column)).encode("ascii", "ignore").decode()
+    return re.sub(r"[:\s-]", "_", letters.strip().lower())

@@ -5,9 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hpmp.roads.build import build_network
+from hpmp.roads.formats import road_format
+from hpmp.roads.graphml import read_graphml
+from hpmp.roads.joining import join_near_misses
 from hpmp.roads.lines import read_line_layer
+from hpmp.roads.links import keep_links
 from hpmp.roads.network import Network
 from hpmp.roads.osm import read_osm
+from hpmp.roads.tags import Wanted
 
 log = logging.getLogger(__name__)
 
@@ -19,11 +24,26 @@ def read_network(
     min_island_km: float,
     point_spacing_km: float,
     threads: int = 1,
+    *,
+    join_m: float = 20.0,
+    link_km: float = 1.0,
+    ferries: bool = True,
 ) -> tuple[Network, dict[str, int]]:
-    if path.suffix.lower() == ".pbf":
-        lines, read = read_osm(path, highways, threads)
-    else:
-        lines, read = read_line_layer(path, layer)
+    """The network, and counts of what was read, dropped and mended.
+
+    An end of a line within `join_m` of another line meets it. Up to `link_km` of a class outside
+    `highways` may mend a break. 0 switches either off.
+    """
+    wanted = Wanted(frozenset(highways), link_km > 0, ferries)
+    match road_format(path):
+        case "pbf" | "osm":
+            lines, read = read_osm(path, highways, threads, wanted.links, ferries)
+        case "graphml":
+            lines, read = read_graphml(path, wanted)
+        case _:
+            lines, read = read_line_layer(path, layer, wanted)
     log.info("joining %d vertices", len(lines.lat))
+    lines, joined = join_near_misses(lines, join_m)
+    lines, linked = keep_links(lines, link_km)
     network, built = build_network(lines, point_spacing_km, min_island_km)
-    return network, read | built
+    return network, read | joined | linked | built

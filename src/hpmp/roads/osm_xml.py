@@ -1,0 +1,96 @@
+"""The ways of OpenStreetMap's XML, as its API, Overpass and JOSM write it.
+
+osmium reads XML too, but takes what JOSM marks as deleted for live.
+"""
+
+import math
+from array import array
+from pathlib import Path
+from xml.parsers import expat
+
+import numpy as np
+
+from hpmp.errors import InputError
+from hpmp.roads.formats import UNPACKING_ERRORS, first_line, open_unpacked
+from hpmp.roads.selection import Interpreter
+from hpmp.roads.tags import Meaning, is_traffic_way
+from hpmp.roads.vocabulary import OSM_KEYS
+
+CURE = "Download or export it again"
+
+
+def read_xml_ways(
+    path: Path, interpreter: Interpreter
+) -> tuple[np.ndarray, np.ndarray, list[Meaning]]:
+    """The same as `read_pbf_ways` returns."""
+    found, parser = _Elements(interpreter), expat.ParserCreate()
+    parser.StartElementHandler, parser.EndElementHandler = found.start, found.end
+    parser.CharacterDataHandler = found.text
+    try:
+        with open_unpacked(path) as file:
+            parser.ParseFile(file)
+    except (expat.ExpatError, *UNPACKING_ERRORS) as error:
+        raise InputError(f"{path}: is not whole OSM XML ({first_line(error)}). {CURE}") from None
+    except (LookupError, ValueError, OverflowError) as error:
+        fault = f"{error} is missing" if isinstance(error, KeyError) else first_line(error)
+        raise InputError(f"{path}, line {parser.CurrentLineNumber}: {fault}. {CURE}") from None
+    if "error" in (remark := " ".join(found.remark.split())):
+        raise InputError(f"{path}: Overpass stopped early ({remark[:200]}). Ask for a smaller area")
+    return found.way_places(), np.array(found.sizes, int), found.meanings
+
+
+class _Elements:
+    """Ways and nodes are matched up at the end, so they may come in any order."""
+
+    def __init__(self, interpreter: Interpreter) -> None:
+        self.interpreter = interpreter
+        self.node_ids, self.node_places = array("q"), array("d")
+        self.refs, self.sizes = array("q"), array("i")
+        self.meanings: list[Meaning] = []
+        self.remark = ""
+        self._in_remark = False
+        self._way: list[int] | None = None
+        self._tags: dict[str, str] = {}
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if attributes.get("action") == "delete" or attributes.get("visible") == "false":
+            return
+        if name == "node" and "lat" in attributes:
+            self._add_node(attributes["id"], attributes)
+        elif name == "way":
+            self._way, self._tags = [], {}
+        elif name == "nd" and self._way is not None:
+            self._way.append(int(attributes["ref"]))
+            if "lat" in attributes:  # Overpass's `out geom`
+                self._add_node(attributes["ref"], attributes)
+        elif name == "tag" and self._way is not None and attributes["k"] in OSM_KEYS:
+            self._tags[attributes["k"]] = attributes["v"]
+        self._in_remark = name == "remark"
+
+    def text(self, text: str) -> None:
+        if self._in_remark:
+            self.remark += text
+
+    def end(self, name: str) -> None:
+        if name != "way" or self._way is None:
+            return
+        if is_traffic_way(self._tags):
+            self.meanings.append(self.interpreter.meaning(tuple(self._tags.items())))
+            self.refs.extend(self._way)
+            self.sizes.append(len(self._way))
+        self._way = None
+
+    def way_places(self) -> np.ndarray:
+        ids, first = np.unique(self.node_ids, return_index=True)
+        places = np.array(self.node_places).reshape(-1, 2)[first]
+        lon_lat = np.full((len(self.refs), 2), math.nan)
+        is_there = np.isin(self.refs, ids)
+        lon_lat[is_there] = places[np.searchsorted(ids, np.array(self.refs)[is_there])]
+        return lon_lat
+
+    def _add_node(self, node: str, attributes: dict[str, str]) -> None:
+        lon, lat = float(attributes["lon"]), float(attributes["lat"])
+        if not (abs(lon) <= 180 and abs(lat) <= 90):
+            raise ValueError(f"node {node} is at lat {lat}, lon {lon}, which are not degrees")
+        self.node_ids.append(int(node))
+        self.node_places.extend((lon, lat))

@@ -1,0 +1,80 @@
+"""Roads as a file gives them, before they are joined."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+TWO_WAY, FORWARD, BACKWARD = 0, 1, -1
+
+# When a line is driven: always, where it mends a break, or on the way to a ferry.
+ALWAYS, AS_LINK, TO_FERRY = range(3)
+TRAITS = np.dtype(
+    [
+        ("driven", np.int8),
+        ("rank", np.int8),  # of its class, from 0 for a motorway
+        ("level", np.int8),  # above the ground or below it
+        ("roundabout", bool),
+    ]
+)
+
+
+class Lines(NamedTuple):
+    """Polylines, one vertex a row. Lines join wherever they share a vertex."""
+
+    lat: np.ndarray
+    lon: np.ndarray
+    line: np.ndarray  # the line of each vertex, ascending
+    direction: np.ndarray  # of each line
+    ferry: np.ndarray | None = None  # of each line; None if there is no ferry
+    traits: np.ndarray | None = None  # TRAITS of each line; None if all are alike
+    owner: np.ndarray | None = None  # of each vertex: those of two owners are never one
+    is_noded: bool = False  # the source states every junction, so a near miss is none
+
+
+def ferry_of(lines: Lines) -> np.ndarray:
+    return np.zeros(len(lines.direction), bool) if lines.ferry is None else lines.ferry
+
+
+def traits_of(lines: Lines) -> np.ndarray:
+    return np.zeros(len(lines.direction), TRAITS) if lines.traits is None else lines.traits
+
+
+def place_keys(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Equal where places agree to OpenStreetMap's precision, 1e-7 degrees."""
+    keys = np.rint(lat * 1e7).astype(np.int64)
+    keys *= 2**32
+    keys += np.rint(lon * 1e7).astype(np.int64)
+    return keys
+
+
+def vertex_keys(lines: Lines) -> np.ndarray:
+    """Equal for the rows that are one vertex, and ordered by place."""
+    keys = place_keys(lines.lat, lines.lon)
+    if lines.owner is None:
+        return keys
+    return np.unique(keys, return_inverse=True)[1] * (lines.owner.max() + 1) + lines.owner
+
+
+def line_ends(line: np.ndarray) -> np.ndarray:
+    """Whether each row is the first or the last of its line."""
+    is_end = np.ones(len(line), bool)
+    is_end[1:-1] = (line[1:-1] != line[:-2]) | (line[1:-1] != line[2:])
+    return is_end
+
+
+def with_segments(lines: Lines, is_kept: np.ndarray) -> Lines:
+    """Only the segments from the marked rows to their next. Each unbroken run is a line."""
+    leaves = np.append(is_kept & (lines.line[:-1] == lines.line[1:]), False)[: len(lines.line)]
+    arrives = np.roll(leaves, 1)
+    rows, starts = leaves | arrives, leaves & ~arrives
+    source = lines.line[starts]
+    return Lines(
+        lines.lat[rows],
+        lines.lon[rows],
+        np.cumsum(starts[rows], dtype=np.int32) - 1,
+        lines.direction[source],
+        ferry_of(lines)[source],
+        traits_of(lines)[source],
+        None if lines.owner is None else lines.owner[rows],
+        lines.is_noded,
+    )

@@ -1,0 +1,78 @@
+"""From tagged ways to the lines that trucks may drive, with a count of the others."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import numpy as np
+
+from hpmp.roads.polylines import ALWAYS, TRAITS, Lines, with_segments
+from hpmp.roads.tags import Meaning, Wanted, interpret
+from hpmp.roads.vocabulary import DRIVABLE_CLASSES, TERMINAL_CLASSES
+
+TagPairs = tuple[tuple[str, str], ...]
+
+_BLANKS = {"", "nan", "none", "<na>", "null", "nat"}
+
+
+def plain_value(value: object) -> str:
+    """A table's cell as a tag's value, or nothing if it is blank."""
+    word = str(value).strip().lower().removesuffix(".0")
+    return "" if word in _BLANKS else word
+
+
+class Interpreter:
+    """Millions of ways have a few thousand sets of tags between them: each is read once."""
+
+    def __init__(self, wanted: Wanted, is_osm: bool) -> None:
+        self.wanted, self.is_osm = wanted, is_osm
+        self.meaning = cache(self._meaning)
+
+    def _meaning(self, pairs: TagPairs) -> Meaning:
+        tags = {key: word for key, value in pairs if (word := value.strip().lower())}
+        return interpret(tags, self.wanted, self.is_osm)
+
+
+def layer_meanings(features: Sequence[TagPairs], wanted: Wanted, is_osm: bool) -> list[Meaning]:
+    """A layer with none of the wanted classes gives its drivable lines, or else all of them."""
+    if not has_roads(map(Interpreter(wanted, is_osm=True).meaning, features)):
+        wanted = wanted._replace(highways=DRIVABLE_CLASSES | TERMINAL_CLASSES)
+    meanings = list(map(Interpreter(wanted, is_osm).meaning, features))
+    if has_roads(meanings):
+        return meanings
+    return [meaning._replace(dropped="", driven=ALWAYS, ferry=False) for meaning in meanings]
+
+
+def has_roads(meanings: Iterable[Meaning]) -> bool:
+    return any(meaning.driven == ALWAYS and not meaning.ferry for meaning in meanings)
+
+
+def count_dropped(meanings: Sequence[Meaning]) -> dict[str, int]:
+    dropped = Counter(meaning.dropped for meaning in meanings if meaning.dropped)
+    return {"features_read": len(meanings)} | dict(sorted(dropped.items()))
+
+
+def drivable_lines(
+    lon_lat: np.ndarray,
+    line: np.ndarray,
+    meanings: Sequence[Meaning],
+    is_noded: bool,
+    owner: np.ndarray | None = None,
+) -> Lines:
+    """There is a meaning for each line. A line is cut where a vertex is NaN."""
+    distinct = {meaning: number for number, meaning in enumerate(set(meanings))}
+    kind = np.fromiter(map(distinct.get, meanings), np.int32, len(meanings))
+    traits = [(m.driven or ALWAYS, m.rank, m.level, m.roundabout) for m in distinct]
+    lines = Lines(
+        lon_lat[:, 1],
+        lon_lat[:, 0],
+        line,
+        np.array([meaning.direction for meaning in distinct], np.int8)[kind],
+        np.array([meaning.ferry for meaning in distinct], bool)[kind],
+        np.array(traits, TRAITS)[kind],
+        owner,
+        is_noded,
+    )
+    is_driven = np.array([meaning.driven is not None for meaning in distinct], bool)[kind]
+    is_there = is_driven[line] & ~np.isnan(lines.lat)
+    return with_segments(lines, is_there[:-1] & is_there[1:])

@@ -1,0 +1,68 @@
+"""What the columns of a line layer say about its lines."""
+
+import pytest
+
+from hpmp.roads.lines import read_line_layer
+from tests.roads.road_files import read, way, write
+
+
+def layer_of(path, *rows):
+    return write(path, [way(km, km + 1, **row) for km, row in enumerate(rows)])
+
+
+@pytest.mark.parametrize(
+    ("rows", "directions"),
+    [
+        ([{"oneway": "F", "fclass": "trunk"}, {"oneway": "F", "fclass": "trunk"}], [1, 1]),
+        ([{"oneway": "F"}, {"oneway": "T"}], [0, 1]),
+        ([{"oneway": "FT"}, {"oneway": "TF"}, {}], [1, -1, 0]),
+        ([{"Mão única": "Sim"}, {"Mão única": "NÃO"}], [1, 0]),
+        ([{"oneway": "reversible"}, {"oneway": "yes;-1"}], [0, 0]),
+        ([{"highway": "motorway"}, {"junction": "roundabout"}, {"highway": "trunk"}], [1, 1, 0]),
+        ([{"oneway:motor_vehicle": "-1", "oneway": "no"}], [-1]),
+        ([{"oneway": "sometimes", "highway": "trunk", "osm_id": "1"}], [0]),
+        ([{"highway": "trunk", "other_tags": '"lanes"=>"2","oneway"=>"-1"'}], [-1]),
+    ],
+    ids=str,
+)
+def test_spellings_of_direction(tmp_path, rows, directions):
+    lines, _ = read_line_layer(layer_of(tmp_path / "a.geojson", *rows))
+    assert lines.direction.tolist() == directions
+
+
+@pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
+@pytest.mark.parametrize(
+    ("row", "count"),
+    [
+        ({"fclass": "cycleway"}, "dropped_not_roads"),
+        ({"waterway": "river"}, "dropped_not_roads"),
+        ({"fclass": "track_grade2"}, "dropped_other_classes"),
+        ({"motor_vehicle": "forestry"}, "dropped_closed_to_trucks"),
+        ({"area": "yes"}, "dropped_areas"),
+        ({"fclass": "proposed"}, "dropped_planned"),
+        ({"DS_SUPERFI": "PLA"}, "dropped_planned"),
+        ({"Situação": "Planejada"}, "dropped_planned"),
+        ({"ds_superfi": "PLA", "sup_est_co": "PAV"}, None),
+        ({"ds_superfi": "EOP", "area": "1", "access": "Full"}, None),
+    ],
+    ids=str,
+)
+def test_lines_that_are_not_driven_are_counted(tmp_path, row, count):
+    _, counts = read(layer_of(tmp_path / "a.shp", {"fclass": "trunk"}, row))
+    dropped = {name: n for name, n in counts.items() if name.startswith("dropped") and n}
+    assert (counts["road_km"], dropped) == ((1, {count: 1}) if count else (2, {}))
+
+
+@pytest.mark.parametrize(
+    ("classes", "km"),
+    [
+        (["BR-101", "BR-116", "trunk"], 3),
+        ([101, 116], 2),
+        (["residential", "service", None, "footway"], 3),
+        (["footway", "path"], 2),
+    ],
+    ids=str,
+)
+def test_a_layer_without_the_usual_classes_is_read(tmp_path, classes, km):
+    path = layer_of(tmp_path / "a.geojson", *({"highway": name} for name in classes))
+    assert read(path)[1]["road_km"] == km
