@@ -131,6 +131,13 @@ def test_a_damaged_extract_gives_one_line(tmp_path, damage):
         read_osm(path, HIGHWAYS)
 
 
+def test_an_extract_of_restricted_roads_alone_is_read_with_a_warning(tmp_path, caplog):
+    ways = [([1, 2], {"access": "forestry"}), ([2, 3], {"access": "no"})]
+    lines, _ = read_osm(write_extract(tmp_path / "a.osm.pbf", [0, 1, 3], ways), HIGHWAYS)
+    assert build_network(lines)[1]["road_km"] == 1
+    assert "restricted roads are driven" in caplog.text
+
+
 def test_an_edited_extract_has_negative_ids_in_any_order(tmp_path):
     path = tmp_path / "a.osm.pbf"
     with osmium.SimpleWriter(path) as writer:

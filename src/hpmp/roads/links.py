@@ -119,7 +119,7 @@ def _open_links(
     on_road, nowhere = state != NO_ROAD, np.zeros(len(state), np.bool_)
     link_to, round_to = np.full(len(state), np.inf), np.full(len(state), np.inf)
     link_step, round_step = np.empty(len(state), np.int64), np.empty(len(state), np.int64)
-    links = 0
+    links, none = 0, [0][:0]  # numba needs to know an empty list's type
     for start in starts:
         is_terminal = state[start] == TERMINAL
         usable = approaches if is_terminal else streets
@@ -127,7 +127,9 @@ def _open_links(
         # Only a dead end may lead into the side of a road: from any other it is a rat run.
         to_side = state[start] >= DEAD_END
         for inward in range(2):
-            near = _search(graph, usable, on_road, start, inward, reach_km, link_to, link_step)
+            near = _search(
+                graph, usable, on_road, start, inward, reach_km, link_to, link_step, none
+            )
             # The nearest end of a road is tried first, then the nearest side of one.
             goals = [j for j in near[1:] if state[j] > GOES_ON]
             goals += [j for j in near[1:] if to_side and state[j] == GOES_ON]
@@ -138,7 +140,15 @@ def _open_links(
             for goal in goals:
                 if not around:
                     around = _search(
-                        graph, is_open, nowhere, start, inward, limit_km, round_to, round_step
+                        graph,
+                        is_open,
+                        nowhere,
+                        start,
+                        inward,
+                        limit_km,
+                        round_to,
+                        round_step,
+                        goals,
                     )
                 if round_to[goal] > _longest_way_round_km(link_to[goal]):
                     links += 1
@@ -172,18 +182,23 @@ def _search(
     limit_km: float,
     km_to: np.ndarray,
     step_to: np.ndarray,
+    goals: list[int],
 ) -> list[int]:
-    """Dijkstra's search; the junctions reached, nearest first.
+    """Dijkstra's search; the junctions reached, nearest first. It stops once it has all goals.
 
     SciPy's takes time for the whole graph at every start, however small the limit.
     """
     km_to[start] = 0.0
     queue, reached = [(0.0, start)], [start][:0]
+    sought = set(goals)
     while queue:
         km, here = heapq.heappop(queue)
         if km > km_to[here]:
             continue
         reached.append(here)
+        sought.discard(here)
+        if goals and not sought:
+            return reached + [junction for _, junction in queue]
         if is_last[here] and here != start:
             continue
         for entry in range(graph.first[here], graph.first[here + 1]):

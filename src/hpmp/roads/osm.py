@@ -1,5 +1,6 @@
 """The roads that a truck may use, from an OpenStreetMap extract."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from hpmp.roads.polylines import ALWAYS, Lines, traits_of
 from hpmp.roads.selection import Interpreter, count_dropped, drivable_lines, has_roads
 from hpmp.roads.tags import Wanted
 
+log = logging.getLogger(__name__)
+
 
 def read_osm(
     path: Path,
@@ -22,11 +25,16 @@ def read_osm(
     ferries: bool = False,
 ) -> tuple[Lines, dict[str, int]]:
     """With `links` or `ferries` other classes come too, for `keep_links` to choose among."""
-    interpreter = Interpreter(Wanted(frozenset(highways), links, ferries), is_osm=True)
-    if road_format(path) == "osm":
-        lon_lat, sizes, meanings = read_xml_ways(path, interpreter)
-    else:
-        lon_lat, sizes, meanings = read_pbf_ways(path, interpreter, threads)
+    for is_lenient in False, True:
+        interpreter = Interpreter(Wanted(frozenset(highways), links, ferries), True, is_lenient)
+        if road_format(path) == "osm":
+            lon_lat, sizes, meanings = read_xml_ways(path, interpreter)
+        else:
+            lon_lat, sizes, meanings = read_pbf_ways(path, interpreter, threads)
+        if has_roads(meanings):
+            if is_lenient:
+                log.warning("%s: no road is open to all, so restricted roads are driven", path)
+            break
     counts = count_dropped(meanings)
     counts.setdefault("dropped_closed_to_trucks", 0)
     if not has_roads(meanings):

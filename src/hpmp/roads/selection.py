@@ -1,5 +1,6 @@
 """From tagged ways to the lines that trucks may drive, with a count of the others."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -7,8 +8,10 @@ from functools import cache
 import numpy as np
 
 from hpmp.roads.polylines import ALWAYS, TRAITS, Lines, with_segments
-from hpmp.roads.tags import Meaning, Wanted, interpret
+from hpmp.roads.tags import Meaning, Wanted, interpret, plain_bans_only
 from hpmp.roads.vocabulary import DRIVABLE_CLASSES, TERMINAL_CLASSES
+
+log = logging.getLogger(__name__)
 
 TagPairs = tuple[tuple[str, str], ...]
 
@@ -24,13 +27,15 @@ def plain_value(value: object) -> str:
 class Interpreter:
     """Millions of ways have a few thousand sets of tags between them: each is read once."""
 
-    def __init__(self, wanted: Wanted, is_osm: bool) -> None:
-        self.wanted, self.is_osm = wanted, is_osm
+    def __init__(self, wanted: Wanted, is_osm: bool, is_lenient: bool = False) -> None:
+        self.wanted, self.is_osm, self.is_lenient = wanted, is_osm, is_lenient
         self.meaning = cache(self._meaning)
 
     def _meaning(self, pairs: TagPairs) -> Meaning:
         tags = {key: word for key, value in pairs if (word := value.strip().lower())}
-        return interpret(tags, self.wanted, self.is_osm)
+        return interpret(
+            plain_bans_only(tags) if self.is_lenient else tags, self.wanted, self.is_osm
+        )
 
 
 def layer_meanings(features: Sequence[TagPairs], wanted: Wanted, is_osm: bool) -> list[Meaning]:
@@ -40,6 +45,7 @@ def layer_meanings(features: Sequence[TagPairs], wanted: Wanted, is_osm: bool) -
     meanings = list(map(Interpreter(wanted, is_osm).meaning, features))
     if has_roads(meanings):
         return meanings
+    log.warning("no line is a road that is open to trucks, so all lines are taken for roads")
     return [meaning._replace(dropped="", driven=ALWAYS, ferry=False) for meaning in meanings]
 
 

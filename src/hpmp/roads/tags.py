@@ -54,6 +54,15 @@ def interpret(tags: Tags, wanted: Wanted, is_osm: bool) -> Meaning:
     return Meaning(dropped, driven, direction_of(tags), ferry, rank, _level(tags), roundabout)
 
 
+def plain_bans_only(tags: Tags) -> Tags:
+    """The tags without those that bar trucks, except an outright `no` or `private`."""
+    return {
+        key: "yes" if key in words.ACCESS_KEYS and value not in ("no", "private") else value
+        for key, value in tags.items()
+        if key not in ("area", "service", "motorcar", "route")
+    }
+
+
 def direction_of(tags: Tags) -> int:
     for key in words.ONEWAY_KEYS:
         if key in tags and (stated := stated_direction(tags[key])) is not None:
