@@ -7,7 +7,7 @@ name: demo
 
 # Each is a path or a URL. Relative paths start at the working directory.
 inputs:
-  # An .osm.pbf, or a line layer with an optional `oneway`. null: a synthetic country.
+  # An .osm.pbf or .osm, OSMnx's GraphML, or a line layer. null: a synthetic country.
   roads: null
   # Candidate sites: station_id, lat, lon [, name, cost]. null: synthetic stations.
   stations: null
@@ -41,6 +41,12 @@ roads:
   highways: [motorway, trunk, primary, secondary, tertiary, motorway_link, trunk_link, primary_link, secondary_link, tertiary_link, unclassified]
   # The layer to read, in a file with several line layers.
   layer: null
+  # In a line layer, an end this near another line joins it. 0: only shared vertices join.
+  join_m: 20
+  # Up to this much of a street, service road or roadworks may mend a break. 0: none.
+  link_km: 1
+  # Whether trucks cross by ferry, which uses no battery.
+  ferries: true
   # A piece of road that joins no other is dropped if it is shorter than this.
   min_island_km: 5
   # Longer segments get more points, so that stations are noticed along them.

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hpmp.roads.build import build_network
-from hpmp.roads.lines import FORWARD, Lines
+from hpmp.roads.polylines import FORWARD, Lines
 from hpmp.roads.road_map import RoadMap, index_network
 from hpmp.roads.snapping import snap
 from hpmp.sphere import to_xyz

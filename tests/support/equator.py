@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from hpmp.roads.build import build_network
-from hpmp.roads.lines import Lines
+from hpmp.roads.polylines import Lines
 from hpmp.roads.road_map import index_network
 from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.sphere import to_xyz

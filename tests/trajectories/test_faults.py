@@ -106,6 +106,12 @@ def test_garbled_fixes_do_not_draw_a_parked_truck_away(away_km):
     assert kept_km(sorted(fixes + garbled, key=lambda fix: fix[0])) == pytest.approx(120, abs=1)
 
 
+def test_a_short_leap_on_setting_off_does_not_cost_the_days_parked_before_it():
+    fixes = journey((0, 0), (48, 0)) + journey((48 + MINUTE, 4), (50 + MINUTE, 124))
+    assert kept(fixes)[2]["dropped_far_off_fix"] < 10
+    assert kept_km(fixes) == pytest.approx(124, abs=0.1)
+
+
 def test_a_default_place_once_seen_false_is_false_after_a_silence_too():
     first = replaced(journey((0, 0), (3, 180)), 1, 1.5, FAR)
     fixes = [*first, (20, FAR), *journey((40, 180), (41, 240))]

@@ -39,7 +39,7 @@ class Inputs(Section):
     """Each is a path or a URL. Relative paths start at the working directory."""
 
     roads: str | None = None
-    """An .osm.pbf, or a line layer with an optional `oneway`. null: a synthetic country."""
+    """An .osm.pbf or .osm, OSMnx's GraphML, or a line layer. null: a synthetic country."""
     stations: str | None = None
     """Candidate sites: station_id, lat, lon [, name, cost]. null: synthetic stations."""
     records: str | None = None
@@ -73,6 +73,12 @@ class Roads(Section):
     """The OpenStreetMap classes that trucks use."""
     layer: str | None = None
     """The layer to read, in a file with several line layers."""
+    join_m: Annotated[NonNegative, Field(le=1000)] = 20.0
+    """In a line layer, an end this near another line joins it. 0: only shared vertices join."""
+    link_km: Annotated[NonNegative, Field(le=10)] = 1.0
+    """Up to this much of a street, service road or roadworks may mend a break. 0: none."""
+    ferries: bool = True
+    """Whether trucks cross by ferry, which uses no battery."""
     min_island_km: NonNegative = 5.0
     """A piece of road that joins no other is dropped if it is shorter than this."""
     point_spacing_km: Annotated[Number, Field(ge=0.01, le=5)] = 1.0

@@ -14,7 +14,6 @@ _DISTRIBUTIONS = {
     "geopandas": ["geopandas", "pandas", "pyogrio", "pyproj", "shapely"],
     "numba": ["numba", "llvmlite"],
     "pulp": ["pulp", "highspy"],
-    "pyrosm": ["pyrosm", "geopandas", "pandas", "shapely"],
     "xstatic": ["xstatic-leaflet"],
     "yaml": ["pyyaml"],
     "zoneinfo": ["tzdata"],

@@ -2,6 +2,7 @@
 
 import base64
 import math
+import re
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ from hpmp.trajectories.days import driver_days
 from hpmp.trajectories.routes import Demand, Routes
 
 ASSETS = Path(__file__).with_name("assets")
+OSM_NAME = re.compile(r"\.(pbf|osm|graphml)(\.gz|\.bz2)?$", re.IGNORECASE)
 LISTED = 10
 LANDMARK_KM = 600
 
@@ -70,7 +72,7 @@ def render_report(results: Results, network: Network, routes: Routes, demand: De
         quality=data_quality(results.manifest),
         solves=list(solver_rows(results.manifest)),
         provenance=list(provenance_rows(results.manifest)),
-        is_osm=str(results.config["inputs"]["roads"]).lower().endswith(".pbf"),
+        is_osm=bool(OSM_NAME.search(str(results.config["inputs"]["roads"]))),
         leaflet=_leaflet(),
     )
 

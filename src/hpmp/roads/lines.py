@@ -10,7 +10,7 @@ import numpy as np
 from hpmp.errors import InputError
 from hpmp.roads import vocabulary as words
 from hpmp.roads.formats import first_line
-from hpmp.roads.polylines import FORWARD, Lines
+from hpmp.roads.polylines import Lines
 from hpmp.roads.selection import (
     TagPairs,
     count_dropped,
@@ -19,8 +19,6 @@ from hpmp.roads.selection import (
     plain_value,
 )
 from hpmp.roads.tags import Wanted, stated_direction
-
-__all__ = ["FORWARD", "Lines", "read_line_layer"]
 
 SHAPEFILE_NAME_LENGTH = 10
 

@@ -109,10 +109,10 @@ def only_drivers(table: Table, is_kept: np.ndarray) -> Table:
     columns: list[np.ndarray] = []
     rows = is_kept
     for name in table._fields:
-        column = getattr(table, name)
+        values: np.ndarray = getattr(table, name)
         if name.startswith("first"):
-            rows = np.repeat(is_kept, np.diff(column))
-            columns.append(np.cumsum([0, *np.diff(column)[is_kept]]))
+            rows = np.repeat(is_kept, np.diff(values))
+            columns.append(np.cumsum([0, *np.diff(values)[is_kept]]))
         else:
-            columns.append(column[rows])
+            columns.append(values[rows])
     return type(table)(*columns)

@@ -18,6 +18,7 @@ SLOW_KMH = 40.0  # a long-haul truck's mean, with its breaks
 _PLACE_SHARE = 1 / 20  # of a link: fixes this near its end are at that place
 _DRIVEN_SHARE = 1 / 3  # of a link: a shorter step on its end's other side was driven
 _DETOUR = 1.1
+_SHORT_LEAP_KM, _FEW_FIXES = 25.0, 10
 
 
 @kernel
@@ -56,7 +57,7 @@ def _way_past(
     They are infinite if the place was driven to, or lies on the way.
     """
     place, across = chain[start], chain[start - side]
-    end, last = start, place
+    end, last, link_km = start, place, apart_km(track, place, across)
     while 0 <= end < len(chain):
         if not is_false[chain[end]]:
             if apart_km(track, place, chain[end]) > radius_km:
@@ -64,8 +65,10 @@ def _way_past(
             last = chain[end]
         end += side
     if not 0 <= end < len(chain):
-        return radius_km, len(is_false) if side > 0 else int64(-1)
-    link_km, step_km = apart_km(track, place, across), apart_km(track, last, chain[end])
+        # Records may well begin or end with a long stop, and a short leap is no case against it.
+        is_ghost = link_km > _SHORT_LEAP_KM or abs(end - start) <= _FEW_FIXES
+        return radius_km if is_ghost else np.inf, len(is_false) if side > 0 else int64(-1)
+    step_km = apart_km(track, last, chain[end])
     direct_km = apart_km(track, across, chain[end])
     is_ghost = step_km >= _DRIVEN_SHARE * link_km and link_km + step_km > _DETOUR * direct_km
     return direct_km if is_ghost else np.inf, chain[end]
