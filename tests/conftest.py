@@ -17,3 +17,12 @@ def reference_data():
     if not folder.is_dir():
         pytest.skip(f"no reference data at {folder}: set HPMP_REFERENCE_DATA")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def reference_cases(reference_data):
+    """Small inputs with their right answers, beside the reference data."""
+    folder = reference_data.parent / "cases"
+    if not folder.is_dir():
+        pytest.skip(f"no reference cases at {folder}")
+    return folder

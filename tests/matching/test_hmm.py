@@ -125,6 +125,14 @@ def test_a_receiver_that_drifts_through_a_night_adds_no_km():
     assert driven_km(roads, track(points, error_m=5)) == about(2)
 
 
+def test_brief_lapses_of_a_parked_receiver_add_no_km_but_an_errand_does():
+    roads, parked = roads_of([0, 5, 10], [(5, -2), 5, (5, 2)]), [5] * 40
+    lapses = [4, *parked, (5, 0.9), *parked, (5.6, 0.5), (5.7, 0.5), *parked, 6]
+    assert driven_km(roads, track(lapses)) == about(2)
+    errand = [(5, km) for km in (0.3, 0.6, 0.9, 1.2, 1.2, 1.2, 1.2, 0.9, 0.6, 0.3)]
+    assert driven_km(roads, track([4, *parked, *errand, *parked, 6])) == about(2 + 2.4)
+
+
 @pytest.mark.parametrize(
     ("out_km", "seconds", "expected_km"),
     [

@@ -37,6 +37,7 @@ def reason(fixes, roads=ROAD, **methods):
     [
         pytest.param(drive(0, 600), id="a plain drive"),
         pytest.param([(hour / 4, 5) for hour in range(50)], id="parked"),
+        pytest.param([(n / 15, (5, 1.5 * (n % 20 == 9))) for n in range(99)], id="parked, adrift"),
         pytest.param(drive(0, 300) + drive(320, 600, hour=100), id="silent while parked"),
         pytest.param(drive(0, 300, north=20), id="followed off the roads"),
         pytest.param([*drive(0, 200), (3.4, 900), *drive(210, 400, 3.5)], id="a spike"),
@@ -105,7 +106,7 @@ def test_doubtful_routes_are_told_of_and_can_be_left_out():
     assert found == pytest.approx(xyz([(55, 20), 55]), abs=0.01)
     assert trust_sentences(kept.counts) == [
         "1 of 3 drivers, with 60.7% of the km, has a doubtful route: 1 rests on long silences.",
-        "It is planned for; to leave it out, set matching.doubtful to drop.",
+        "It is still in the study; to leave it out, set matching.doubtful to drop.",
         "11.6% of the km lie off the map's roads, and run straight from fix to fix.",
     ]
     assert trust_sentences(dropped.counts)[1] == "It is left out of the plans and their scores."

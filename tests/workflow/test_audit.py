@@ -2,12 +2,16 @@ import hashlib
 import json
 import shutil
 from importlib import metadata
+from pathlib import Path
 
 import polars as pl
 import pytest
 
 from hpmp.audit.digests import content_digest
-from tests.support.project import LEAN, SMALL, Project
+from hpmp.audit.earlier import as_it_ran
+from hpmp.audit.rerun import rerun
+from hpmp.config.loading import read_config, validate
+from tests.support.project import LEAN, ROOT, SMALL, Project, changed
 
 
 @pytest.fixture
@@ -97,6 +101,17 @@ def test_a_rerun_confirms_a_study_with_its_trajectories(study):
     assert per_driver["route_km"].to_list() == pytest.approx(
         drivers["route_km"].to_list(), abs=1e-3
     )
+
+
+@pytest.mark.slow
+def test_the_papers_study_gives_what_format_1_stored(tmp_path):
+    """The manifest is of a small synthetic study under config/paper.yaml, by that release."""
+    stored = json.loads(Path(__file__).with_name("paper-study-format-1.json").read_text())
+    smaller = {"synthetic.drivers": 12, "synthetic.days": 30, "simulation.detours_km": [10]}
+    paper = changed(read_config(ROOT / "config/paper.yaml"), smaller)
+    as_run = validate(changed(as_it_ran(stored["config"]), {"matching.off_road_m": 500}))
+    assert as_run == validate(paper)  # `nearest` never leaves the roads
+    assert rerun(stored, {}, tmp_path, "2") == []
 
 
 def test_a_rerun_finds_a_forgery_that_the_manifest_covers_for(study):

@@ -40,5 +40,5 @@ def _verdict(counts: Mapping[str, int]) -> list[str]:
         f"{doubtful:,} of {drivers}, with {share} of the km, {routes}: {why}.",
         f"{they_are} left out of the plans and their scores."
         if counts["dropped_doubtful"]
-        else f"{they_are} planned for; to leave {them} out, set matching.doubtful to drop.",
+        else f"{they_are} still in the study; to leave {them} out, set matching.doubtful to drop.",
     ]

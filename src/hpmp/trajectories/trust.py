@@ -23,7 +23,7 @@ CIRCUITY = 1.5  # of a road against the straight line
 SPARSE_HOURS, SILENCE_HOURS, RARE_HOURS = 0.75, 4.0, 6.0
 EXCURSION_KM = 100.0
 SUSTAINED_KMH, SPRINT_KM = 100.0, 80.0  # no truck keeps up more for hours
-_SLACK_KM, _STEP_KM = 0.5, 1.0
+_SLACK_KM, _STEP_KM, _DRIFT_KM = 0.5, 1.0, 2.0
 
 
 class _Evidence(NamedTuple):
@@ -115,8 +115,8 @@ def _weigh(fleet: Fleet, record_km: np.ndarray, speed_kmh: float, found: _Eviden
             found.silent_km[driver] += step_km * (hours > SILENCE_HOURS)
             found.rare_gaps[driver] += hours > RARE_HOURS
             straight_km, doubt_km = apart_km(fleet, anchor, row), noise_km(fleet, anchor, row)
-            if straight_km > _STEP_KM + doubt_km or row == end - 1:
-                driven_km = record_km[row] - record_km[anchor]
+            driven_km = record_km[row] - record_km[anchor]
+            if straight_km > (_STEP_KM if driven_km else _DRIFT_KM) + doubt_km or row == end - 1:
                 found.shown_km[driver] += max(straight_km - doubt_km, 0.0)
                 found.unshown_km[driver] += max(driven_km - CIRCUITY * straight_km - doubt_km, 0.0)
                 if min(out_km, straight_km) > max(EXCURSION_KM, apart_km(fleet, before, row)):

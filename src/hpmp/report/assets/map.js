@@ -118,7 +118,7 @@ function addOffRoad() {
     build: () =>
       places.map(([lat, lon, drivers, km]) =>
         withDetails(
-          L.circleMarker([lat, lon], { radius: radius(drivers), stroke: false, fillColor: colour, fillOpacity: 0.7 }),
+          L.circleMarker([lat, lon], { radius: radius(drivers), color: colour, weight: 1, fillOpacity: 0.15 }),
           "The map may lack a road here",
           () => [`${number(drivers)} ${drivers === 1 ? "driver" : "drivers"}, ${number(km)} km off the roads`],
         ),

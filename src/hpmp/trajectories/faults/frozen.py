@@ -132,7 +132,7 @@ def mark_replays(track: Fleet, chain: np.ndarray, is_false: np.ndarray) -> bool:
     is_elsewhere = (np.linalg.norm(beside - xyz[dropped], axis=2) > ELSEWHERE_KM).all(axis=0)
     step_km = np.linalg.norm(np.diff(kept, axis=0), axis=1)
     moves = np.flatnonzero(step_km > 0)
-    is_far = np.concatenate([[True], step_km[moves] > ELSEWHERE_KM, [True]])
+    is_far = np.concatenate([[True], step_km[moves] > _SHORT_LEAP_KM, [True]])
     visits = np.diff([0, *(moves + 1), len(chain)])
     is_replay = np.repeat(is_far[:-1] & is_far[1:], visits)
     is_replay &= np.isin(kept[:, 0], xyz[dropped[is_elsewhere], 0])

@@ -28,8 +28,11 @@ def mark_scatter(track: Fleet, chain: np.ndarray, is_false: np.ndarray) -> bool:
     leaves_stop = (step_km[:-1] <= STANDING_KM) & (step_km[1:] > STANDING_KM)
     is_kept, found = np.zeros(len(is_false), bool), False
     is_kept[chain] = True
-    for stop in chain[1:-1][leaves_stop]:
-        end = np.searchsorted(track.time_us, track.time_us[stop] + _SCATTER_US)
+    stops = chain[1:-1][leaves_stop]
+    ends = np.searchsorted(track.time_us, track.time_us[stops] + _SCATTER_US)
+    skipped = np.cumsum(~is_kept & ~is_false)
+    is_disputed = skipped[ends - 1] > skipped[stops]
+    for stop, end in zip(stops[is_disputed], ends[is_disputed], strict=True):
         is_there = _km(track.xyz[stop + 1 : end], track.xyz[stop]) <= STANDING_KM
         returns = np.flatnonzero(is_there & is_kept[stop + 1 : end])
         if is_false[stop] or not len(returns):

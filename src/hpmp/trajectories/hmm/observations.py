@@ -13,6 +13,7 @@ STOP_US = 120_000_000  # long enough that even a crawling truck would have left
 STOP_SIGMAS = 3.5  # holds 99.8% of a parked truck's fixes
 # Over a longer stop a receiver drifts farther than its error radius admits, and comes back.
 PARKED_US, DRIFT_KM = 3_600_000_000, 0.3
+LAPSE_KM, LAPSE_US, LAPSE_FIXES = 2.0, 1_200_000_000, 5  # and now and then, briefly, farther still
 MOVING_SIGMAS = 1.5  # closer fixes repeat each other's error, and show no direction
 _MOST_STRAYS = 3  # in a row, up to twice as far out, that a run survives
 
@@ -66,7 +67,7 @@ def _group(
                 if start == first[driver] or end == limit:  # keep the route's full length
                     centre = position(xyz, start if start == first[driver] else end - 1)
             elif end > start + 1:
-                last = _last_return(xyz, sigma_km, centre, end, limit)
+                last = _last_return(time_us, xyz, sigma_km, centre, end, limit)
                 end = last + 1 if time_us[last] - time_us[start] >= PARKED_US else end
             least = np.inf
             starts[count] = chosen[count] = start
@@ -80,14 +81,21 @@ def _group(
 
 @inner_kernel
 def _last_return(
-    xyz: np.ndarray, sigma_km: np.ndarray, centre: Position, end: int, limit: int
+    time_us: np.ndarray,
+    xyz: np.ndarray,
+    sigma_km: np.ndarray,
+    centre: Position,
+    end: int,
+    limit: int,
 ) -> int:
-    """The last fix that is back at a stop, before any has drifted too far from it."""
-    last = end - 1
+    """The last fix that is back at a stop, before the truck has clearly left it."""
+    last = near = end - 1
     for row in range(end, limit):
         squared = chord_squared(position(xyz, row), centre)
-        if squared > DRIFT_KM**2:
+        is_long = row - near > LAPSE_FIXES + 1 or time_us[row] - time_us[near] > LAPSE_US
+        if squared > LAPSE_KM**2 or (is_long and row > near + 1):
             break
+        near = row if squared <= DRIFT_KM**2 else near
         if squared <= (STOP_SIGMAS * sigma_km[row]) ** 2:
             last = row
     return last
