@@ -123,3 +123,25 @@ def test_the_order_and_sense_of_lines_change_nothing():
     assert joins > 80
     for ours, theirs in zip(one, other, strict=True):
         np.testing.assert_array_equal(ours, theirs)
+
+
+@pytest.mark.parametrize(("past", "km", "joins"), [(0.03, 5, 1), (0.079, 5, 1), (0.081, NO_WAY, 0)])
+@pytest.mark.parametrize("bends", [[], [0.01, -0.01, -0.02], [0]], ids=str)
+def test_a_loose_end_just_past_a_line_meets_it_at_the_crossing(past, km, joins, bends):
+    network, found = joined([0, 5], [(2, north) for north in (3, *bends, -past)])
+    assert (km_on(network, 0, (2, 3)), found) == (km, joins)
+
+
+@pytest.mark.parametrize(
+    "ways",
+    [
+        [way((2, 3), (2, -0.05), bridge="yes")],
+        [way((2, 3), (2, -0.05)), way((2, -0.05), (2, -1))],
+        [way((2, 3), (2, -0.05)), way((2, -0.053), (2, -1))],
+        [way((2, 3), (2, -0.05)), way((2, -0.05), (2, -1), highway="residential")],
+    ],
+    ids=["tagged", "goes on", "goes on after a gap", "goes on as a street"],
+)
+def test_a_bridge_is_no_overshoot(tmp_path, ways):
+    path = write(tmp_path / "a.geojson", [way(0, 5, highway="trunk"), *ways])
+    assert km_on(read(path)[0], 0, (2, 3)) == NO_WAY

@@ -5,6 +5,7 @@ from scipy.sparse import coo_array
 
 from hpmp.roads.feet import Feet
 from hpmp.roads.near_misses import find_near_misses
+from hpmp.roads.overshoots import find_overshoots
 from hpmp.roads.polylines import (
     ALWAYS,
     TRAITS,
@@ -18,6 +19,9 @@ from hpmp.roads.polylines import (
 from hpmp.roads.segments import Segments, distinct_segments
 from hpmp.sphere import great_circle_km, to_xyz
 
+# An end may lie this many tolerances past a line: a crossing says more than a gap does.
+OVERSHOOT_TOLERANCES = 4
+
 
 def join_near_misses(lines: Lines, join_m: float) -> tuple[Lines, dict[str, int]]:
     """No vertex is moved. Lines whose source states its junctions are left as they are."""
@@ -26,11 +30,21 @@ def join_near_misses(lines: Lines, join_m: float) -> tuple[Lines, dict[str, int]
     is_road = (traits_of(lines)["driven"] == ALWAYS)[lines.line[:-1]]
     if is_road.all():
         lines, joins = _joined(lines, join_m / 1000)
-        return lines, {"joins": joins}
-    # Roads are first joined among themselves, or a nearer street would take their ends.
-    roads, joins = _joined(with_segments(lines, is_road), join_m / 1000)
-    lines, more = _joined(_together(roads, with_segments(lines, ~is_road)), join_m / 1000)
-    return lines, {"joins": joins + more}
+    else:
+        # Roads are first joined among themselves, or a nearer street would take their ends.
+        roads, joins = _joined(with_segments(lines, is_road), join_m / 1000)
+        lines, more = _joined(_together(roads, with_segments(lines, ~is_road)), join_m / 1000)
+        joins += more
+    lines, crossings = _joined_at_overshoots(lines, OVERSHOOT_TOLERANCES * join_m / 1000)
+    return lines, {"joins": joins + crossings}
+
+
+def _joined_at_overshoots(lines: Lines, reach_km: float) -> tuple[Lines, int]:
+    segments = distinct_segments(lines)
+    if not len(segments.ends):
+        return lines, 0
+    feet = Feet(*map(np.concatenate, zip(*find_overshoots(lines, segments, reach_km), strict=True)))
+    return _with_feet(lines, segments, feet), len(np.unique(place_keys(feet.lat, feet.lon)))
 
 
 def _joined(lines: Lines, tolerance_km: float) -> tuple[Lines, int]:

@@ -63,6 +63,14 @@ def find_near_misses(lines: Lines, segments: Segments, tolerance_km: float) -> F
     return feet.where(is_join & (is_close | (feet.gap_km <= reach_km)))
 
 
+def segment_levels(lines: Lines, segments: Segments) -> np.ndarray:
+    """Of lines that overlap, the lowest counts."""
+    rows = np.flatnonzero(segments.segment_of_row >= 0)
+    level = np.full(len(segments.ends), np.iinfo(np.int8).max, np.int8)
+    np.minimum.at(level, segments.segment_of_row[rows], traits_of(lines)["level"][lines.line[rows]])
+    return level
+
+
 def _other_roads(
     segments: Segments, near: Feet, is_end: np.ndarray, degree: np.ndarray, tolerance_km: float
 ) -> tuple[Feet, np.ndarray]:
@@ -114,9 +122,7 @@ def _is_level(
     other_ends: np.ndarray,
 ) -> np.ndarray:
     """Whether the end is on its foot's level, or comes down to it. None meets a ferry at sea."""
-    rows = np.flatnonzero(segments.segment_of_row >= 0)
-    level = np.full(len(segments.ends), np.iinfo(np.int8).max, np.int8)
-    np.minimum.at(level, segments.segment_of_row[rows], traits_of(lines)["level"][lines.line[rows]])
+    level = segment_levels(lines, segments)
     # Where a road goes on into a bridge or a tunnel, it is on that level.
     vertex = np.append(segments.ends.ravel(), feet.vertex[goes_on])
     touching = np.append(level.repeat(2), level[feet.segment[goes_on]])
