@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from hpmp.inputs.download import download_name
-from tests.roads.road_files import NO_WAY, km_on, lon_lat, read, refusal
+from tests.roads.road_files import NO_WAY, km_on, lon_lat, read, refusal, way, write
 
 
 def graph_of(*edges, crs="epsg:4326", kind=networkx.MultiDiGraph):
@@ -87,3 +87,11 @@ def test_a_file_cut_short_gives_one_line(tmp_path):
     path = saved(graph_of(([0, 1], {})), tmp_path)
     path.write_bytes(path.read_bytes()[:-30])
     assert "not whole GraphML" in refusal(path)
+
+
+def test_the_crs_of_early_osmnx(tmp_path):
+    path = write(tmp_path / "a.graphml", [way(0, 3, highway="trunk")])
+    graph = networkx.read_graphml(path)
+    graph.graph["crs"] = "{'init': 'epsg:4326'}"
+    networkx.write_graphml(graph, path)
+    assert read(path)[1]["road_km"] == 3

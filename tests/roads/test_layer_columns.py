@@ -22,6 +22,12 @@ def layer_of(path, *rows):
         ([{"oneway:motor_vehicle": "-1", "oneway": "no"}], [-1]),
         ([{"oneway": "sometimes", "highway": "trunk", "osm_id": "1"}], [0]),
         ([{"highway": "trunk", "other_tags": '"lanes"=>"2","oneway"=>"-1"'}], [-1]),
+        ([{"tags": {"name": "d'Or", "oneway": "-1"}}, {"tags": {"lanes": "2"}}], [-1, 0]),
+        ([{"is_oneway": True}, {"is_oneway": False}], [1, 0]),
+        ([{"oneway": "Reversed"}, {"oneway": "two-way"}], [-1, 0]),
+        ([{"direction": "backward"}, {"direction": "both"}], [-1, 0]),
+        ([{"DIR": 1}, {"DIR": 0}, {"DIR": -1}], [1, 0, -1]),
+        ([{"direction": "N"}, {"direction": "S"}], [0, 0]),
     ],
     ids=str,
 )
@@ -44,6 +50,12 @@ def test_spellings_of_direction(tmp_path, rows, directions):
         ({"Situação": "Planejada"}, "dropped_planned"),
         ({"ds_superfi": "PLA", "sup_est_co": "PAV"}, None),
         ({"ds_superfi": "EOP", "area": "1", "access": "Full"}, None),
+        ({"ds_superfi": "PLA - Planejada"}, "dropped_planned"),
+        ({"status": "Planned"}, "dropped_planned"),
+        ({"type": "footway"}, "dropped_not_roads"),
+        ({"hgv": 0}, "dropped_closed_to_trucks"),
+        ({"hgv": "Não"}, "dropped_closed_to_trucks"),
+        ({"barrier": "concrete", "waterway": "Rio Doce", "type": "corridor"}, None),
     ],
     ids=str,
 )
@@ -66,3 +78,16 @@ def test_lines_that_are_not_driven_are_counted(tmp_path, row, count):
 def test_a_layer_without_the_usual_classes_is_read(tmp_path, classes, km):
     path = layer_of(tmp_path / "a.geojson", *({"highway": name} for name in classes))
     assert read(path)[1]["road_km"] == km
+
+
+def test_a_count_of_no_trucks_is_no_ban(tmp_path):
+    assert read(layer_of(tmp_path / "a.geojson", {"hgv": 0}, {"hgv": 350}))[1]["road_km"] == 2
+
+
+@pytest.mark.parametrize("name", ["a.geojson", "a.graphml"])
+@pytest.mark.parametrize(("street_km", "is_told"), [(8, False), (10, True)])
+def test_a_layer_that_is_nearly_emptied_says_so(tmp_path, caplog, name, street_km, is_told):
+    read(
+        write(tmp_path / name, [way(-1, 0, highway="trunk"), way(0, street_km, highway="service")])
+    )
+    assert ("dropped_other_classes" in caplog.text) == is_told

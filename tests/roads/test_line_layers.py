@@ -1,5 +1,7 @@
+import gzip
 import json
 import math
+import shutil
 
 import geopandas
 import pytest
@@ -110,3 +112,36 @@ def test_a_bad_file_gives_one_line(tmp_path, name, content, phrase):
 
 def test_a_missing_file_gives_one_line(tmp_path):
     assert "cannot be read" in refusal(tmp_path / "absent.gpkg")
+
+
+@pytest.mark.parametrize("name", ["roads.shp", "roads.geojsonl"])
+def test_a_file_that_lacks_its_end_is_refused(tmp_path, name):
+    path = saved(layer([line(0, 1), line(1, 2), line(2, 3)]), tmp_path / name)
+    assert read_line_layer(path)[1]["features_read"] == 3
+    path.write_bytes(path.read_bytes()[:-20])
+    assert "cut short" in refusal(path)
+
+
+def test_a_shapefile_without_its_columns_says_so(tmp_path, caplog):
+    path = saved(layer([line(0, 1)], oneway=["yes"]), tmp_path / "roads.shp")
+    path.with_suffix(".dbf").unlink()
+    assert read_line_layer(path)[0].direction.tolist() == [0]
+    assert "no .dbf" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("crs", "x", "phrase"),
+    [('LOCAL_CS["site",UNIT["metre",1]]', 5000, "not degrees"), (31983, -46, "look like degrees")],
+)
+def test_a_crs_that_cannot_place_the_lines_is_refused(tmp_path, crs, x, phrase):
+    frame = geopandas.GeoDataFrame(geometry=[shapely.LineString([(x, -23), (x, -22)])], crs=crs)
+    assert phrase in refusal(saved(frame, tmp_path / "roads.gpkg"))
+
+
+def test_packed_layers(tmp_path):
+    (tmp_path / "snv").mkdir()
+    saved(layer([line(0, 1), line(1, 2)]), tmp_path / "snv/roads.shp")
+    shutil.make_archive(str(tmp_path / "roads"), "zip", tmp_path, "snv")
+    (tmp_path / "roads.geojson.gz").write_bytes(gzip.compress(WHOLE.encode()))
+    for name in "roads.zip", "roads.geojson.gz":
+        assert read_line_layer(tmp_path / name)[1]["features_read"] == 2

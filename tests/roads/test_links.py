@@ -122,3 +122,10 @@ def test_which_ferries_carry_trucks(tmp_path, tags, is_taken):
     ways = [way(0, 1), way(1.004, 3, **tags), way(3, 4)]
     network, counts = read(write(tmp_path / "a.geojson", ways))
     assert (km_on(network, 0, 4), counts["ferry_km"]) == ((4, 2) if is_taken else (NO_WAY, 0))
+
+
+@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("tags", [{"route": "shuttle_train"}, {"ferry": "trunk"}], ids=str)
+def test_other_tags_for_a_crossing(tmp_path, name, tags):
+    network, counts = read(write(tmp_path / name, broken_trunk(way(2, 3, **tags), gap=1)))
+    assert (km_on(network, 0, 5), counts["ferry_km"]) == (5, 1)

@@ -72,3 +72,13 @@ def test_overpass_may_put_places_on_the_way(tmp_path):
 def test_a_bad_file_gives_one_line(tmp_path, content, phrase):
     (tmp_path / "a.osm").write_bytes(content)
     assert phrase in refusal(tmp_path / "a.osm")
+
+
+def test_overpass_geometry_without_node_ids(tmp_path):
+    def way_of(*points_km):
+        nodes = "".join(f'<nd lat="{lat}" lon="{lon}"/>' for lon, lat in lon_lat(points_km))
+        return f'<way id="1">{nodes}<nd/><tag k="highway" v="trunk"/></way>'
+
+    (tmp_path / "a.osm").write_text(f"<osm>{way_of(0, 1, 3)}{way_of((1, 2), 1)}</osm>")
+    _, counts = read(tmp_path / "a.osm")
+    assert (counts["road_km"], counts["components"]) == (5, 1)

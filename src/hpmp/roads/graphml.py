@@ -1,6 +1,7 @@
 """The roads of a graph that OSMnx saved as GraphML."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -16,6 +17,7 @@ from hpmp.roads.selection import (
     drivable_lines,
     layer_meanings,
     plain_value,
+    warn_if_little_is_kept,
 )
 from hpmp.roads.tags import Wanted, merged_values
 from hpmp.roads.vocabulary import OSM_KEYS
@@ -45,6 +47,7 @@ def read_graphml(path: Path, wanted: Wanted) -> tuple[Lines, dict[str, int]]:
     for row, (*_, data) in enumerate(edges):
         is_oneway = graph.is_directed() or ("from" in data and meanings[row].direction != TWO_WAY)
         meanings[row] = meanings[row]._replace(direction=FORWARD if is_oneway else TWO_WAY)
+    warn_if_little_is_kept(lon_lat, line, meanings)
     lines = drivable_lines(lon_lat, line, meanings, True, _owners(edges, shapes))
     return lines, count_dropped(meanings)
 
@@ -104,10 +107,10 @@ def _in_degrees(path: Path, xy: np.ndarray, crs: object) -> np.ndarray:
 
     if crs:
         setting = "the graph's crs"
+        # Early versions of OSMnx wrote {'init': 'epsg:4326'}.
+        crs = re.sub(r"^\{'init': '(.+?)'.*", r"\1", str(crs))
         try:
-            xy = np.column_stack(
-                to_wgs84(xy[:, 0], xy[:, 1], parse_crs(str(crs), setting), setting)
-            )
+            xy = np.column_stack(to_wgs84(xy[:, 0], xy[:, 1], parse_crs(crs, setting), setting))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     if not (np.abs(xy) <= (180, 90)).all():

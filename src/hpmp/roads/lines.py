@@ -9,7 +9,7 @@ import numpy as np
 
 from hpmp.errors import InputError
 from hpmp.roads import vocabulary as words
-from hpmp.roads.formats import first_line
+from hpmp.roads.layer_files import read_frame
 from hpmp.roads.polylines import Lines
 from hpmp.roads.selection import (
     TagPairs,
@@ -17,19 +17,20 @@ from hpmp.roads.selection import (
     drivable_lines,
     layer_meanings,
     plain_value,
+    warn_if_little_is_kept,
 )
 from hpmp.roads.tags import Wanted, stated_direction
 
 SHAPEFILE_NAME_LENGTH = 10
+# A pair in PostgreSQL's hstore, in JSON or in a Python dict.
+_PACKED_TAG = re.compile(r"""["']([\w:]+)["']\s*(?:=>|:)\s*["']([^"']*)["']""")
 
 
 def read_line_layer(
     path: Path, layer: str | None = None, wanted: Wanted | None = None
 ) -> tuple[Lines, dict[str, int]]:
     """Columns named like OpenStreetMap's tags, Geofabrik's or DNIT's say which lines are driven."""
-    frame = _read_frame(path, layer)
-    if frame.crs is not None:
-        frame = frame.to_crs(4326)
+    frame = read_frame(path, layer)
     lon_lat, line, feature_of_line = _lines_among(frame.geometry.to_numpy())
     if not len(line):
         raise InputError(f"{path}: holds no lines. Set inputs.roads to a line layer or an .osm.pbf")
@@ -40,7 +41,9 @@ def read_line_layer(
     features, feature_of_line = np.unique(feature_of_line, return_inverse=True)
     tags, is_osm = _tags(frame.iloc[features], features, path)
     meanings = layer_meanings(tags, wanted or Wanted(), is_osm)
-    lines = drivable_lines(lon_lat, line, [meanings[row] for row in feature_of_line], is_osm)
+    line_meanings = [meanings[row] for row in feature_of_line]
+    warn_if_little_is_kept(lon_lat, line, line_meanings)
+    lines = drivable_lines(lon_lat, line, line_meanings, is_osm)
     return lines, count_dropped(meanings) | {
         "features_read": len(frame),
         "dropped_not_lines": len(frame) - len(features),
@@ -58,31 +61,6 @@ def _lines_among(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
     is_line = np.isin(shapely.get_type_id(parts), [1, 2]) & ~shapely.is_empty(parts)
     lon_lat, line = shapely.get_coordinates(parts[is_line], return_index=True)
     return lon_lat, line, shape_of_part[is_line]
-
-
-def _read_frame(path: Path, layer: str | None) -> Any:
-    import geopandas
-
-    try:
-        layers = geopandas.list_layers(path)
-        lined = layers[layers.geometry_type.fillna("").str.contains("LineString|Unknown")]
-        names = [layer] if layer else list(lined.name) or [None]
-        is_known = not layer or layer in set(layers.name)
-        frame = geopandas.read_file(path, layer=names[0]) if is_known else None
-    except Exception as error:  # GDAL's drivers raise many kinds
-        raise InputError(
-            f"{path}: cannot be read as roads ({first_line(error)}). "
-            "Set inputs.roads to a whole GeoJSON, GeoPackage, shapefile or .osm.pbf"
-        ) from None
-    if not is_known:
-        raise InputError(
-            f"{path}: has no layer {layer!r}. Set roads.layer to one of {[*layers.name]}"
-        )
-    if len(names) > 1:
-        raise InputError(f"{path}: has the line layers {names}. Name one in roads.layer")
-    if not isinstance(frame, geopandas.GeoDataFrame):
-        raise InputError(f"{path}: has no geometry. Set inputs.roads to a line layer")
-    return frame
 
 
 def _tags(frame: Any, features: np.ndarray, path: Path) -> tuple[list[TagPairs], bool]:
@@ -116,21 +94,41 @@ def _tag_columns(frame: Any, names: dict[str, str]) -> dict[str, list[str]]:
     spellings = {key: key for key in sorted(words.LAYER_KEYS)} | words.COLUMN_ALIASES
     for spelling, key in spellings.items():
         name = _plain_name(spelling)
-        if column := names.get(name) or names.get(name[:SHAPEFILE_NAME_LENGTH]):
-            codes, cells = frame[column].map(str).factorize(use_na_sentinel=False)
-            values = np.array([plain_value(cell) for cell in cells], object)[codes].tolist()
+        # Cut short, `motor_vehicle:forward` would be the column of `motor_vehicle`.
+        may_be_cut = key.partition(":")[2] not in words.SENSES
+        if column := names.get(name) or (may_be_cut and names.get(name[:SHAPEFILE_NAME_LENGTH])):
+            values = _values(frame[column])
             # `highway` may hold the road's number, and `fclass` its class.
             is_better = key == "highway" and not words.KNOWN_CLASSES.isdisjoint(values)
             if key not in columns or is_better:
                 columns[key] = values
-    if "other_tags" in names:  # GDAL packs all but a few of OpenStreetMap's tags into this
-        for row, packed in enumerate(frame[names["other_tags"]]):
-            for key, value in re.findall(r'"([^"]+)"=>"([^"]*)"', str(packed)):
+    for name in filter(names.get, words.PACKED_COLUMNS):
+        for row, packed in enumerate(frame[names[name]]):
+            for key, value in _PACKED_TAG.findall(str(packed)):
                 if key in words.OSM_KEYS:
                     if key not in columns:
                         columns[key] = [""] * len(frame)
                     columns[key][row] = plain_value(value)
+    for name in filter(names.get, words.DIRECTION_COLUMNS):
+        if "oneway" not in columns and _are_directions(values := _values(frame[names[name]])):
+            columns["oneway"] = values
+    for key in columns.keys() & words.FLAG_KEYS:
+        if {*columns[key]} <= {"", *words.YES, *words.NO}:  # and so no count of vehicles
+            columns[key] = [
+                flag and ("yes" if flag in words.YES else "no") for flag in columns[key]
+            ]
     return columns
+
+
+def _values(column: Any) -> list[str]:
+    codes, cells = column.map(str).factorize(use_na_sentinel=False)
+    return np.array([plain_value(cell) for cell in cells], object)[codes].tolist()
+
+
+def _are_directions(values: list[str]) -> bool:
+    """Such a column may as well hold points of the compass, or number the carriageways."""
+    found = set(values) - {""}
+    return found <= words.DIRECTIONS.keys() and bool(found - words.YES - words.NO)
 
 
 def _plain_name(column: object) -> str:

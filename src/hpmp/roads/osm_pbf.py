@@ -41,7 +41,8 @@ def _read(
     with osmium.io.Reader(file, osmium.osm.NODE, thread_pool=pool) as reader:
         osmium.apply(reader, locator)
     ways: Any = osmium.FileProcessor(file, osmium.osm.WAY, pool)
-    ways.with_filter(osmium.filter.KeyFilter("highway", "route", "man_made")).with_filter(locator)
+    ways.with_filter(osmium.filter.KeyFilter("highway", "route", "ferry", "man_made"))
+    ways.with_filter(locator)
 
     factory, every_node = osmium.geom.WKBFactory(), osmium.geom.use_nodes.ALL
     places, sizes, meanings = bytearray(), array("i"), []

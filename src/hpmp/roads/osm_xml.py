@@ -5,6 +5,7 @@ osmium reads XML too, but takes what JOSM marks as deleted for live.
 
 import math
 from array import array
+from itertools import count
 from pathlib import Path
 from xml.parsers import expat
 
@@ -48,6 +49,7 @@ class _Elements:
         self.refs, self.sizes = array("q"), array("i")
         self.meanings: list[Meaning] = []
         self.remark = ""
+        self._spare_ids = count(np.iinfo(np.int64).min)
         self._in_remark = False
         self._way: list[int] | None = None
         self._tags: dict[str, str] = {}
@@ -60,9 +62,12 @@ class _Elements:
         elif name == "way":
             self._way, self._tags = [], {}
         elif name == "nd" and self._way is not None:
-            self._way.append(int(attributes["ref"]))
-            if "lat" in attributes:  # Overpass's `out geom`
-                self._add_node(attributes["ref"], attributes)
+            # Overpass's `out geom` gives places here, and `out tags geom` gives nothing else.
+            is_nameless = attributes.keys() <= {"lat", "lon"}
+            ref = str(next(self._spare_ids)) if is_nameless else attributes["ref"]
+            self._way.append(int(ref))
+            if "lat" in attributes:
+                self._add_node(ref, attributes)
         elif name == "tag" and self._way is not None and attributes["k"] in OSM_KEYS:
             self._tags[attributes["k"]] = attributes["v"]
         self._in_remark = name == "remark"

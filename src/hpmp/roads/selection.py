@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 TagPairs = tuple[tuple[str, str], ...]
 
+LITTLE_SHARE = 0.1
 _BLANKS = {"", "nan", "none", "<na>", "null", "nat"}
 
 
@@ -47,6 +48,21 @@ def layer_meanings(features: Sequence[TagPairs], wanted: Wanted, is_osm: bool) -
         return meanings
     log.warning("no line is a road that is open to trucks, so all lines are taken for roads")
     return [meaning._replace(dropped="", driven=ALWAYS, ferry=False) for meaning in meanings]
+
+
+def warn_if_little_is_kept(
+    lon_lat: np.ndarray, line: np.ndarray, meanings: Sequence[Meaning]
+) -> None:
+    """A misread column can empty a layer all but a scrap. There is a meaning for each line."""
+    degrees = np.hypot(*np.diff(lon_lat, axis=0).T) * (line[1:] == line[:-1])
+    is_kept = np.array([not meaning.dropped for meaning in meanings])[line[1:]]
+    if degrees[is_kept].sum() < LITTLE_SHARE * degrees.sum():
+        reasons = Counter(meaning.dropped for meaning in meanings if meaning.dropped)
+        log.warning(
+            "under %.0f%% of the lines' length is kept (%s). Check roads.highways and the columns",
+            100 * LITTLE_SHARE,
+            ", ".join(f"{reason}: {count}" for reason, count in reasons.most_common()),
+        )
 
 
 def has_roads(meanings: Iterable[Meaning]) -> bool:

@@ -30,7 +30,8 @@ class Meaning(NamedTuple):
 
 def is_traffic_way(tags: Tags) -> bool:
     """Whether a way of an extract is worth reading: most are buildings, rivers and the like."""
-    return "highway" in tags or tags.get("route") == "ferry" or tags.get("man_made") == "pier"
+    is_ferry = tags.get("route") in words.FERRY_CLASSES or tags.get("ferry") in words.RANKS
+    return "highway" in tags or is_ferry or tags.get("man_made") == "pier"
 
 
 def interpret(tags: Tags, wanted: Wanted, is_osm: bool) -> Meaning:
@@ -64,6 +65,24 @@ def plain_bans_only(tags: Tags) -> Tags:
 
 
 def direction_of(tags: Tags) -> int:
+    senses = _open_senses(tags)
+    return senses[0] if len(senses) == 1 else _signed_direction(tags)
+
+
+def _open_senses(tags: Tags) -> list[int]:
+    """The senses that neither a one-way sign nor a tag such as `hgv:forward=no` bars."""
+    return [
+        sense
+        for name, sense in words.SENSES.items()
+        if _signed_direction(tags) != -sense and _access(_towards(tags, name)) is not False
+    ]
+
+
+def _towards(tags: Tags, sense: str) -> Tags:
+    return {key: tags.get(f"{key}:{sense}", tags.get(key, "")) for key in words.ACCESS_KEYS}
+
+
+def _signed_direction(tags: Tags) -> int:
     for key in words.ONEWAY_KEYS:
         if key in tags and (stated := stated_direction(tags[key])) is not None:
             return stated
@@ -115,12 +134,12 @@ def _road_use(tags: Tags, highway: str, wanted: Wanted, is_osm: bool) -> tuple[s
             highway in words.KNOWN_CLASSES or not is_osm
         )
     else:
-        is_road = not is_osm and all(
-            tags.get(key, "no") in words.NO for key in words.OTHER_FEATURE_KEYS
+        is_road = not is_osm and not any(
+            tags.get(key) in values for key, values in words.OTHER_FEATURES.items()
         )
     if highway == "construction" and tags.get("construction") in words.UNDRIVABLE_CLASSES:
         is_road = is_wanted = False
-    is_closed = _access(tags) is False
+    is_closed = not _open_senses(tags) or not words.OUT_OF_USE.items().isdisjoint(tags.items())
     to_ferry = TO_FERRY if tags.get("man_made") == "pier" and not is_closed else None
     if not (is_road or is_wanted):
         return "dropped_not_roads", to_ferry
@@ -147,7 +166,8 @@ def _access(tags: Tags, keys: Collection[str] = words.ACCESS_KEYS) -> bool | Non
 
 
 def _status(tags: Tags) -> set[str]:
-    return {tags[key] for key in words.STATUS_KEYS if key in tags}
+    """A code may come with its meaning, as in `PLA - Planejada`."""
+    return {tags[key].partition(" - ")[0] for key in words.STATUS_KEYS if key in tags}
 
 
 def _is_planned(tags: Tags) -> bool:

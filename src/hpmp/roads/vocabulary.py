@@ -18,20 +18,45 @@ DRIVABLE_CLASSES = {
 TERMINAL_CLASSES = {"track"}
 TERMINAL_SERVICES = {"parking_aisle", "driveway", "drive-through", "slipway"}
 PLANNED_CLASSES = {"proposed", "planned"}
+PATH_CLASSES = {"footway", "path", "cycleway", "bridleway", "steps", "pedestrian", "sidewalk"}
 UNDRIVABLE_CLASSES = {
-    *("footway", "path", "cycleway", "bridleway", "steps", "pedestrian", "corridor", "sidewalk"),
-    *("platform", "elevator", "crossing", "via_ferrata", "ladder", "bus_stop", "raceway"),
+    *PATH_CLASSES,
+    *(
+        "corridor",
+        "platform",
+        "elevator",
+        "crossing",
+        "via_ferrata",
+        "ladder",
+        "bus_stop",
+        "raceway",
+    ),
     *("busway", "bus_guideway", "escape", "emergency_bay", "services", "rest_area"),
     *("abandoned", "disused", "razed", "dismantled", "demolished"),
 }
 KNOWN_CLASSES = DRIVABLE_CLASSES | TERMINAL_CLASSES | PLANNED_CLASSES | UNDRIVABLE_CLASSES
 GEOFABRIK_CLASSES = {"unknown": "road"} | {f"track_grade{grade}": "track" for grade in range(1, 6)}
-# A line with no class and one of these is something other than a road.
-OTHER_FEATURE_KEYS = ("railway", "waterway", "aerialway", "barrier", "power", "man_made")
+# A line with no class and one of these is something other than a road. The value must match, as a
+# road's own `barrier` or `waterway` column may describe its median or name the river it crosses.
+OTHER_FEATURES = {
+    "railway": {
+        *("rail", "light_rail", "narrow_gauge", "subway", "tram", "monorail", "funicular"),
+        *("abandoned", "disused", "razed", "preserved", "construction", "proposed", "platform"),
+    },
+    "waterway": {"river", "stream", "canal", "drain", "ditch", "dam", "weir", "riverbank"},
+    "aerialway": {"cable_car", "gondola", "chair_lift", "drag_lift", "t-bar", "platter"},
+    "barrier": {"fence", "wall", "hedge", "retaining_wall", "city_wall", "kerb"},
+    "power": {"line", "minor_line", "cable"},
+    "man_made": {"pier", "pipeline", "embankment", "dyke", "breakwater", "groyne", "cutline"},
+    **dict.fromkeys(["type", "class", "road_class"], PATH_CLASSES),
+}
 
 # Access. From the most specific key to the most general: the first with a known value decides.
 
 ACCESS_KEYS = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")
+SENSES = {"forward": FORWARD, "backward": BACKWARD}  # as in `hgv:forward`
+# A layer may give these as true and false. Not `access`, where true may mean controlled access.
+FLAG_KEYS = set(ACCESS_KEYS) - {"access"}
 OPEN_ACCESS = {
     *("yes", "designated", "official", "public", "permissive", "destination", "delivery"),
     *("customers", "customer", "discouraged", "local", "hgv", "goods", "motor_vehicle"),
@@ -45,11 +70,12 @@ CLOSED_ACCESS = {
     *("foot", "bicycle", "horse", "moped", "motorcycle", "golf_cart", "snowmobile"),
 }
 CLOSED_SERVICES = {"emergency_access", "bus"}
+OUT_OF_USE = {"disused": "yes", "abandoned": "yes", "impassable": "yes", "smoothness": "impassable"}
 
 # Ferries
 
 FERRY_KEYS = ("route", "highway", "class", "type", "tipo", "featurecla")
-FERRY_CLASSES = {"ferry", "ferry_route", "ferry route", "car_ferry", "balsa"}
+FERRY_CLASSES = {"ferry", "ferry_route", "ferry route", "car_ferry", "balsa", "shuttle_train"}
 PASSENGER_KEYS = ("foot", "bicycle")
 
 # Direction. The keys are in order, as for access.
@@ -58,9 +84,10 @@ YES = {"1", "true", "t", "yes", "y", "sim", "s", "si", "sí", "verdadeiro"}
 NO = {"0", "false", "f", "no", "n", "não", "nao", "falso"}
 ONEWAY_KEYS = ("oneway:hgv", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
 DIRECTIONS = {
-    **dict.fromkeys([*YES, "ft", "forward"], FORWARD),
-    **dict.fromkeys(["-1", "reverse", "tf", "backward"], BACKWARD),
+    **dict.fromkeys([*YES, "ft", "forward", "oneway", "one-way", "one_way"], FORWARD),
+    **dict.fromkeys(["-1", "reverse", "reversed", "opposite", "tf", "backward"], BACKWARD),
     **dict.fromkeys([*NO, "b", "both", "reversible", "alternating"], TWO_WAY),
+    **dict.fromkeys(["twoway", "two-way", "two_way", "bidirectional"], TWO_WAY),
 }
 GEOFABRIK_ONEWAY = {"f": "yes", "t": "-1"}
 ROUNDABOUTS = {"roundabout", "circular"}
@@ -70,6 +97,7 @@ ROUNDABOUTS = {"roundabout", "circular"}
 STATUS_KEYS = (
     *("ds_superfi", "ds_superficie", "superficie", "sg_legenda", "ds_legenda", "legenda"),
     *("ds_sup_fed", "situacao", "situacao_fisica", "situacaofisica", "sit_fisica", "leg_multim"),
+    *("superficie_federal", "status"),
 )
 PLANNED_STATUSES = {"pla", "plan", "planejada", "planejado", "rodovia planejada", "planned"}
 FERRY_STATUSES = {"trv", "travessia"}
@@ -80,13 +108,21 @@ BUILT_STATUSES = {"pav", "dup", "eod", "eop", "imp", "eoi", "len"}
 # The keys that are read, and the other names of their columns
 
 OSM_KEYS = frozenset(
-    {*ACCESS_KEYS, *ONEWAY_KEYS, *PASSENGER_KEYS, *OTHER_FEATURE_KEYS}
+    {*ACCESS_KEYS, *ONEWAY_KEYS, *PASSENGER_KEYS, *OUT_OF_USE}
+    | {f"{key}:{sense}" for key in ACCESS_KEYS for sense in SENSES}
+    | {"railway", "waterway", "aerialway", "barrier", "power", "man_made"}
     | {"highway", "construction", "service", "area", "junction", "route", "ferry"}
     | {"bridge", "tunnel", "layer"}
 )
-LAYER_KEYS = OSM_KEYS | {*FERRY_KEYS, *STATUS_KEYS, STATE_ROAD_KEY}
+LAYER_KEYS = OSM_KEYS | {*OTHER_FEATURES, *FERRY_KEYS, *STATUS_KEYS, STATE_ROAD_KEY}
 COLUMN_ALIASES = {
     "fclass": "highway",
-    **dict.fromkeys(["one_way", "mao_unica", "sentido_unico", "dir_travel"], "oneway"),
+    "is_ferry": "ferry",
+    **dict.fromkeys(["one_way", "is_oneway", "isoneway", "is_one_way"], "oneway"),
+    **dict.fromkeys(["mao_unica", "sentido_unico", "dir_travel"], "oneway"),
 }
+# Read as `oneway` only if their values leave no doubt.
+DIRECTION_COLUMNS = ("direction", "dir", "sentido")
+# GDAL and osmtogeojson pack tags into these.
+PACKED_COLUMNS = ("other_tags", "all_tags", "tags")
 OSM_ID_COLUMNS = {"osm_id", "osmid", "@id", "full_id"}

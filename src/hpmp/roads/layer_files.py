@@ -1,0 +1,94 @@
+"""A line layer's file as a frame in degrees, or the reason why it is none."""
+
+import json
+import logging
+import zipfile
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpmp.errors import InputError
+from hpmp.inputs.files import companion_files
+from hpmp.roads.formats import first_line
+
+log = logging.getLogger(__name__)
+
+GEOJSON_SEQUENCES = (".geojsonl", ".geojsons")
+
+
+def read_frame(path: Path, layer: str | None) -> Any:
+    import geopandas
+
+    try:
+        address = _gdal_address(path)
+        layers = geopandas.list_layers(address)
+        _check_whole(path)
+        lined = layers[layers.geometry_type.fillna("").str.contains("LineString|Unknown")]
+        names = [layer] if layer else list(lined.name) or [None]
+        is_known = not layer or layer in set(layers.name)
+        frame = geopandas.read_file(address, layer=names[0]) if is_known else None
+    except Exception as error:  # GDAL's drivers raise many kinds
+        raise InputError(
+            f"{path}: cannot be read as roads ({first_line(error)}). "
+            "Set inputs.roads to a whole GeoJSON, GeoPackage, shapefile or .osm.pbf"
+        ) from None
+    if not is_known:
+        raise InputError(
+            f"{path}: has no layer {layer!r}. Set roads.layer to one of {[*layers.name]}"
+        )
+    if len(names) > 1:
+        raise InputError(f"{path}: has the line layers {names}. Name one in roads.layer")
+    if not isinstance(frame, geopandas.GeoDataFrame):
+        raise InputError(f"{path}: has no geometry. Set inputs.roads to a line layer")
+    return _in_degrees(path, frame)
+
+
+def _gdal_address(path: Path) -> Path | str:
+    """Unless told, GDAL looks into neither a .gz nor the folders of a .zip."""
+    if path.suffix.lower() == ".gz":
+        return f"/vsigzip/{path.absolute()}"
+    if path.suffix.lower() == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+        folders = {name.rpartition("/")[0] for name in names if name.lower().endswith(".shp")}
+        if len(folders) == 1 and (folder := folders.pop()):
+            return f"/vsizip/{path.absolute()}/{folder}"
+    return path
+
+
+def _check_whole(path: Path) -> None:
+    """GDAL reads what is left of these formats, and says nothing of the rest."""
+    if path.suffix.lower() == ".shp":
+        with path.open("rb") as file:
+            stated_bytes = 2 * int.from_bytes(file.read(28)[24:], "big")
+        if path.stat().st_size < stated_bytes:
+            raise EOFError("it is cut short")
+        if not any(part.suffix.lower() == ".dbf" for part in companion_files(path)):
+            log.warning("%s: has no .dbf beside it, so every line is a two-way road", path)
+    elif path.suffix.lower() in GEOJSON_SEQUENCES:
+        with path.open("rb") as file:
+            (last,) = deque(filter(bytes.strip, file), maxlen=1)
+        try:
+            if last.startswith((b"{", b"\x1e")):  # not the last line of a longer feature
+                json.loads(last.lstrip(b"\x1e"))
+        except ValueError:
+            raise EOFError("it is cut short") from None
+
+
+def _in_degrees(path: Path, frame: Any) -> Any:
+    """Without a CRS that is tied to the Earth, the coordinates must be degrees already."""
+    from pyproj.exceptions import ProjError
+
+    crs = frame.crs
+    if crs is None or crs.is_engineering or frame.empty:
+        return frame
+    if crs.is_projected and (np.abs(frame.total_bounds) <= 180).all():
+        raise InputError(
+            f"{path}: the coordinates look like degrees, but its CRS is {crs.name}. Correct the CRS"
+        )
+    try:
+        return frame.to_crs(4326)
+    except ProjError:
+        raise InputError(f"{path}: {crs.name} cannot be converted. Save it in WGS 84") from None
