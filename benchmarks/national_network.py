@@ -18,15 +18,15 @@ import polars as pl
 from benchmarks.road_layer.country import generate_country, lat_lon, write_pbf
 from benchmarks.road_layer.mismatch import stretches_of, wrong_km
 from benchmarks.road_layer.tracks import synthetic_case
-from benchmarks.setting import MIN_ISLAND_KM, new_parser, print_table
-from hpmp.roads.build import build_network
-from hpmp.roads.osm import read_osm
+from benchmarks.setting import new_parser, print_table
+from hpmp.config.study import Roads
+from hpmp.roads.reading import read_network
 from hpmp.roads.road_map import RoadMap, index_network
 from hpmp.storage import load_arrays, save_arrays
 from hpmp.synthetic.places import attach_places
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.fleet import Fleet, select_drivers
-from hpmp.trajectories.routes import Legs, route_km
+from hpmp.trajectories.routes import Legs, only_drivers, route_km
 
 HIGHWAYS = "trunk", "trunk_link", "primary", "secondary", "unclassified", "residential"
 DRIVERS_PER_JOB, THREADS = 200, 2
@@ -59,11 +59,9 @@ def build(work: Path) -> Rows:
     rows: Rows = []
     path = work / "country.osm.pbf"
     with measured(rows, "**Network, in all**") as total:
-        with measured(rows, "`read_osm`") as notes:
-            lines, counts = read_osm(path, HIGHWAYS)
+        with measured(rows, "`read_network`") as notes:
+            network, counts = read_network(path, **Roads(highways=list(HIGHWAYS)).model_dump())
             notes.append(f"{path.stat().st_size / 1e6:.1f} MB, {counts['features_read']:,} ways")
-        with measured(rows, "`build_network`"):
-            network, counts = build_network(lines, min_island_km=MIN_ISLAND_KM)
         with measured(rows, "`index_network`"):
             roads = index_network(network)
         with measured(rows, "`save_arrays`") as notes:
@@ -103,8 +101,7 @@ def fill_all(work: Path, method: str) -> Rows:
     length_error = np.abs(np.concatenate(found_km)[true_km > 0] / true_km[true_km > 0] - 1)
 
     drivers = len(found_km[0])
-    first_leg = true_legs.first[: drivers + 1]
-    true = stretches_of(Legs(first_leg, *(column[: first_leg[-1]] for column in true_legs[1:])))
+    true = stretches_of(only_drivers(true_legs, np.arange(len(true_km)) < drivers))
     found = stretches_of(fill(roads, select_drivers(fleet, 0, drivers), method, THREADS).legs)
     mismatch = wrong_km(true, found, drivers).sum() / true_km[:drivers].sum()
     rows[-1][-1] = (

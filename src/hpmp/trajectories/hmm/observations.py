@@ -15,6 +15,7 @@ STOP_SIGMAS = 3.5  # holds 99.8% of a parked truck's fixes
 PARKED_US, DRIFT_KM = 3_600_000_000, 0.3
 LAPSE_KM, LAPSE_US, LAPSE_FIXES = 2.0, 1_200_000_000, 5  # and now and then, briefly, farther still
 MOVING_SIGMAS = 1.5  # closer fixes repeat each other's error, and show no direction
+_POOR_SIGMA_KM, _ON_THE_WAY_US = 0.2, 600_000_000
 _MOST_STRAYS = 3  # in a row, up to twice as far out, that a run survives
 
 
@@ -38,13 +39,20 @@ def observe(fleet: Fleet, sigma_km: np.ndarray) -> Observations:
     time_us = fleet.time_us[kept]
     count = _group(first_kept, time_us, xyz, sigma_km, start, chosen)
     start, chosen = start[:count], chosen[:count]
+    last = np.append(start, len(kept))[1:] - 1
+
+    def time_there_us(rows: np.ndarray) -> np.ndarray:
+        """A poor fix at the edge of a run may have been made on the way."""
+        shift_us = np.clip(time_us[chosen] - time_us[rows], -_ON_THE_WAY_US, _ON_THE_WAY_US)
+        return time_us[rows] + shift_us * (sigma_km[rows] > _POOR_SIGMA_KM)
+
     return Observations(
         np.searchsorted(start, first_kept),
         np.take(xyz, chosen, axis=0),
         sigma_km[chosen],
         np.diff(kept[start], append=len(fleet.xyz)),
-        (time_us[start] - time_us[start - 1]) / HOUR_US,
-        time_us[np.append(start, len(kept))[1:] - 1] - time_us[start] >= STOP_US,
+        (time_there_us(start) - np.roll(time_there_us(last), 1)) / HOUR_US,
+        time_us[last] - time_us[start] >= STOP_US,
     )
 
 
