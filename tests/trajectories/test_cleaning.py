@@ -54,9 +54,10 @@ def test_records_far_from_every_road_are_counted():
     assert counts["dropped_far_from_roads"] == 1
 
 
-def test_nothing_left_is_an_error_that_says_why():
+@pytest.mark.parametrize("method", ["paper", "drivable"])
+def test_nothing_left_is_an_error_that_says_why(method):
     with pytest.raises(InputError, match="dropped_error_radius 1"):
-        cleaned(a=[(0, 0, 9000)])
+        cleaned(method, a=[(0, 0, 9000)])
 
 
 def test_demand_lies_every_range_along_the_route():

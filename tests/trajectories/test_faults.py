@@ -88,6 +88,27 @@ def test_flipping_to_a_frozen_place_through_a_trip_out_and_back(place, every):
     assert kept_km(replaced(fixes, 3, 10, place, every)) == pytest.approx(360, rel=0.01)
 
 
+@pytest.mark.parametrize("every", [2, 3])
+@pytest.mark.parametrize("jitter_km", [0, 0.01])
+def test_flipping_to_a_place_near_enough_to_drive_to(every, jitter_km):
+    rng = np.random.default_rng(1)
+    parked = journey((0, 0), (1, 60), (9, 60), (10, 120), step=4 * MINUTE)
+    fixes = [(hour, (km, rng.normal(0, jitter_km))) for hour, km in parked]
+    assert kept_km(replaced(fixes, 2, 8, (60, 3), every)) == pytest.approx(120, abs=7)
+
+
+def test_a_shuttle_between_two_places_is_no_flipping():
+    assert kept_km([(hour, 20 * (hour % 2)) for hour in range(11)]) == pytest.approx(200)
+
+
+@pytest.mark.parametrize(("start", "end", "place"), [(2.5, 5, 0.0), (4, 8.5, 60.0)])
+def test_a_stale_run_next_to_the_first_or_last_stop_keeps_that_stop(start, end, place):
+    rng = np.random.default_rng(1)
+    true = journey((0, 0), (3, 0), (8, 300), (12, 300))
+    fixes = [(hour, (km, rng.normal(0, 0.001))) for hour, km in true]
+    assert kept_km(replaced(fixes, start, end, place)) == pytest.approx(300, abs=1)
+
+
 def test_a_stale_place_keeps_the_fixes_after_it_and_leaves_time_to_drive():
     fixes = replaced(journey((0, 0), (10, 600)), 2, 7, 120.0)
     fleet = kept(fixes)[0]

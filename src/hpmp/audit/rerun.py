@@ -70,6 +70,7 @@ def _differences(
     lines: list[str] = []
     # Intermediate files have no stable format, so only the same code can be held to them.
     is_same_code = stored["code"]["source_sha256"] == fresh["code"]["source_sha256"]
+    earlier = {} if is_same_code else earlier
     for stage, files in stored["stages"].items():
         made = fresh["stages"].get(stage, {})
         # The audit checks files against `results`, so those are the digests to reproduce.

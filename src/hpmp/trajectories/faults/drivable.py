@@ -4,6 +4,7 @@ import numpy as np
 
 from hpmp.kernels import kernel
 from hpmp.trajectories.faults.chain import longest_chain
+from hpmp.trajectories.faults.flips import LEAST_RETURNS, mark_flips, quick_returns
 from hpmp.trajectories.faults.frozen import mark_ghosts, mark_replays, mark_stale
 from hpmp.trajectories.faults.reach import Limit, in_reach, speed_limit
 from hpmp.trajectories.faults.rivals import mark_outvoted, mark_scatter
@@ -14,10 +15,10 @@ _MOST_ROUNDS = 20
 
 
 def find_undrivable(fleet: Fleet, speed_kmh: float) -> np.ndarray:
-    """Whether each record is left out. Only drivers with an impossible leap lose any."""
+    """Whether each record is left out. Only drivers who leap or flip lose any."""
     limit = speed_limit(speed_kmh, SLACK_KM)
     is_dropped = np.zeros(len(fleet.time_us), bool)
-    for driver in np.flatnonzero(_has_leap(fleet, limit)).tolist():
+    for driver in np.flatnonzero(_is_suspect(fleet, limit)).tolist():
         own = is_dropped[slice(*fleet.first_record[driver : driver + 2])]
         own[:] = True
         own[_drivable(select_drivers(fleet, driver, driver + 1), limit)] = False
@@ -25,12 +26,14 @@ def find_undrivable(fleet: Fleet, speed_kmh: float) -> np.ndarray:
 
 
 @kernel
-def _has_leap(fleet: Fleet, limit: Limit) -> np.ndarray:
-    has_leap = np.zeros(len(fleet.first_record) - 1, np.bool_)
-    for driver in range(len(has_leap)):
-        for row in range(fleet.first_record[driver] + 1, fleet.first_record[driver + 1]):
-            has_leap[driver] |= not in_reach(fleet, limit, row - 1, row)
-    return has_leap
+def _is_suspect(fleet: Fleet, limit: Limit) -> np.ndarray:
+    is_suspect = np.zeros(len(fleet.first_record) - 1, np.bool_)
+    for driver in range(len(is_suspect)):
+        rows = np.arange(fleet.first_record[driver], fleet.first_record[driver + 1])
+        is_suspect[driver] = len(quick_returns(fleet, rows)) >= LEAST_RETURNS
+        for row in rows[1:]:
+            is_suspect[driver] |= not in_reach(fleet, limit, row - 1, row)
+    return is_suspect
 
 
 def _drivable(track: Fleet, limit: Limit) -> np.ndarray:
@@ -40,6 +43,7 @@ def _drivable(track: Fleet, limit: Limit) -> np.ndarray:
     for _ in range(_MOST_ROUNDS):
         if not (
             mark_outvoted(track, limit, chain, is_false)
+            or mark_flips(track, chain, is_false)
             or mark_scatter(track, chain, is_false)
             or mark_ghosts(track, limit, chain, is_false)
             or mark_replays(track, chain, is_false)

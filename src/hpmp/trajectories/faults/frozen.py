@@ -18,7 +18,7 @@ SLOW_KMH = 40.0  # a long-haul truck's mean, with its breaks
 _PLACE_SHARE = 1 / 20  # of a link: fixes this near its end are at that place
 _DRIVEN_SHARE = 1 / 3  # of a link: a shorter step on its end's other side was driven
 _DETOUR = 1.1
-_SHORT_LEAP_KM, _FEW_FIXES = 25.0, 10
+_SHORT_LEAP_KM, _FEW_FIXES, _LIVE_CHANGES = 25.0, 10, 3
 
 
 @kernel
@@ -57,16 +57,21 @@ def _way_past(
     They are infinite if the place was driven to, or lies on the way.
     """
     place, across = chain[start], chain[start - side]
-    end, last, link_km = start, place, apart_km(track, place, across)
+    end, last, link_km, changes = start, place, apart_km(track, place, across), 0
     while 0 <= end < len(chain):
         if not is_false[chain[end]]:
             if apart_km(track, place, chain[end]) > radius_km:
                 break
+            changes += apart_km(track, last, chain[end]) > 0
             last = chain[end]
         end += side
     if not 0 <= end < len(chain):
         # Records may well begin or end with a long stop, and a short leap is no case against it.
         is_ghost = link_km > _SHORT_LEAP_KM or abs(end - start) <= _FEW_FIXES
+        # Nor is any leap that follows a freeze, if the fixes here are alive.
+        before = min(start, start - side)
+        is_frozen = before > 0 and apart_km(track, chain[before - 1], chain[before]) == 0
+        is_ghost = is_ghost and not (is_frozen and changes >= _LIVE_CHANGES)
         return radius_km if is_ghost else np.inf, len(is_false) if side > 0 else int64(-1)
     step_km = apart_km(track, last, chain[end])
     direct_km = apart_km(track, across, chain[end])
