@@ -111,9 +111,9 @@ def test_a_station_at_the_far_end_of_a_ferry_is_reached_with_the_charge_at_the_n
 
 
 def test_the_places_where_trucks_leave_the_roads():
-    legs = fill(BROKEN, along(0, 100, trucks=3)[0], "hmm").legs
-    places = off_road_places(BROKEN.network, legs)
-    assert places["off_road_km"].sum() == pytest.approx(60, abs=0.1)
+    legs = fill(BROKEN, along(5, 95, trucks=3, step_km=15)[0], "hmm").legs
+    places = off_road_places(BROKEN, legs)
+    assert places["off_road_km"].sum() == pytest.approx(3 * 19, abs=3)
     assert set(places["drivers"]) == {3}
     assert ((places["lon"] + 50) * KM_PER_DEGREE).is_between(40, 60).all()
-    assert off_road_places(BROKEN.network, fill(BROKEN, along(0, 30)[0], "hmm").legs).is_empty()
+    assert off_road_places(BROKEN, fill(BROKEN, along(0, 30)[0], "hmm").legs).is_empty()

@@ -6,6 +6,6 @@ from hpmp.trajectories.off_road import off_road_places
 from hpmp.trajectories.routes import Routes
 
 with job_log(snakemake):
-    network = load_arrays(snakemake.input.roads, RoadMap).network
-    places = off_road_places(network, load_arrays(snakemake.input.routes, Routes).legs)
+    roads = load_arrays(snakemake.input.roads, RoadMap)
+    places = off_road_places(roads, load_arrays(snakemake.input.routes, Routes).legs)
     write_features(snakemake.output[0], point_features(places), snakemake.params.synthetic)

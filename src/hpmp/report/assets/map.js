@@ -10,7 +10,7 @@ const map = L.map("map", {
   maxZoom: 17,
 });
 const layers = new Map(); // in drawing order, from the bottom
-const MOST_OFF_ROAD_AT_FIRST = 500; // more would hide the plan
+const MOST_OFF_ROAD_AT_FIRST = 2000; // more would hide the plan
 const markers = new Map();
 const number = (value) => value.toLocaleString("en");
 
