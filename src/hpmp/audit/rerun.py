@@ -29,9 +29,7 @@ def rerun(
         run = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
         if run.returncode:
             return ["the rerun failed:", *run.stderr.splitlines()[-20:]]
-    return _differences(
-        manifest, read_json(scratch / folder / RECORD), earlier_digests(scratch / folder)
-    )
+    return _differences(manifest, scratch / folder)
 
 
 def _config_on_links(
@@ -64,13 +62,12 @@ def _config_on_links(
     return config
 
 
-def _differences(
-    stored: Mapping[str, Any], fresh: Mapping[str, Any], earlier: Mapping[str, str]
-) -> list[str]:
+def _differences(stored: Mapping[str, Any], folder: Path) -> list[str]:
+    fresh = read_json(folder / RECORD)
     lines: list[str] = []
     # Intermediate files have no stable format, so only the same code can be held to them.
     is_same_code = stored["code"]["source_sha256"] == fresh["code"]["source_sha256"]
-    earlier = {} if is_same_code else earlier
+    earlier = {} if is_same_code else earlier_digests(folder)
     for stage, files in stored["stages"].items():
         made = fresh["stages"].get(stage, {})
         # The audit checks files against `results`, so those are the digests to reproduce.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpmp.trajectories.fleet import DAY_US, Fleet
-from hpmp.trajectories.routes import Fixes
+from hpmp.trajectories.routes import Fixes, driver_of
 
 STRAY_DAYS, MOST_STRAYS = 30, 3
 LONE_DAYS = 1.5  # a record a day is not lone, though it comes a little late
@@ -15,7 +15,7 @@ def find_strays(fleet: Fleet) -> np.ndarray:
     """A few first or last records that lie over a month from the driver's many others."""
     is_stray = np.zeros(len(fleet.time_us), bool)
     resumes = np.flatnonzero(np.diff(fleet.time_us) > STRAY_DAYS * DAY_US) + 1
-    drivers = np.searchsorted(fleet.first_record, resumes, "right") - 1
+    drivers = driver_of(fleet.first_record, resumes)
     for row, driver in zip(resumes, drivers, strict=True):
         first, end = fleet.first_record[driver : driver + 2]
         fewer, more = sorted([range(first, row), range(row, end)], key=len)
@@ -36,8 +36,7 @@ def find_sparse(fleet: Fleet, min_records_per_day: float, whole_span: bool) -> n
         gap_us = np.diff(fleet.time_us)
         gap_us[first[1:-1] - 1] = 0
         long = np.flatnonzero(gap_us > UNTRACKED_DAYS * DAY_US)
-        driver = np.searchsorted(first, long, "right") - 1
-        np.subtract.at(span_us, driver, gap_us[long] - UNTRACKED_DAYS * DAY_US)
+        np.subtract.at(span_us, driver_of(first, long), gap_us[long] - UNTRACKED_DAYS * DAY_US)
     return np.repeat(records < min_records_per_day * np.maximum(span_us / DAY_US, 1), records)
 
 

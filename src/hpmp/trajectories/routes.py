@@ -72,8 +72,13 @@ def route_km(legs: Legs) -> np.ndarray:
 
 def off_road_km(legs: Legs) -> np.ndarray:
     bridges = np.flatnonzero(legs.edge == BRIDGE)
-    driver = np.searchsorted(legs.first, bridges, "right") - 1
+    driver = driver_of(legs.first, bridges)
     return np.bincount(driver, legs.to_km[bridges], len(legs.first) - 1).astype(float)
+
+
+def driver_of(first: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The driver of each of these rows, which passes over drivers who have none."""
+    return np.searchsorted(first, rows, "right") - 1
 
 
 def driver_of_rows(first: np.ndarray) -> np.ndarray:

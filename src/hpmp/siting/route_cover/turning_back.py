@@ -23,7 +23,7 @@ from hpmp.siting.route_cover.selection import (
     next_random,
 )
 from hpmp.trajectories.flow import driver_flow
-from hpmp.trajectories.routes import BRIDGE
+from hpmp.trajectories.routes import BRIDGE, driver_of
 
 SPOTS_PER_STATION = 80
 MOVES_PER_STATION = 100
@@ -52,8 +52,7 @@ def _spread_spots(problem: Problem, spots: int) -> tuple[np.ndarray, np.ndarray]
     target = (np.arange(spots if until[-1] else 0) + 0.5) / spots * until[-1]
     leg = np.searchsorted(until, target)
     km = legs.end_km[leg] - leg_km[leg] * np.minimum((until[leg] - target) / weight[leg], 1.0)
-    driver = np.searchsorted(legs.first, leg, "right") - 1
-    return np.searchsorted(problem.drivers, driver), km
+    return np.searchsorted(problem.drivers, driver_of(legs.first, leg)), km
 
 
 def shift_stations(

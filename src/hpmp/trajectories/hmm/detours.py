@@ -16,7 +16,8 @@ from hpmp.roads.road_map import RoadMap
 from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.hmm.noise import Tuning, misfit_km
 from hpmp.trajectories.hmm.observations import Observations
-from hpmp.trajectories.routes import BRIDGE, Legs
+from hpmp.trajectories.hmm.turns import turns_back_after
+from hpmp.trajectories.routes import BRIDGE, Legs, driver_of
 
 _BRIDGE_KM = 5.0  # the cost of a gap that no road joins, beyond its length
 _SUSPECT_CIRCUITY, _SUSPECT_KM = 2.0, 0.1
@@ -51,7 +52,7 @@ def remove_detours(
     is_suspect = is_crowded | course.turns_back | is_long[:-1] | is_long[1:]
     is_suspect[first[:-1]] = is_suspect[first[1:] - 1] = False
     suspects = np.flatnonzero(is_suspect)
-    place = suspects - first[np.searchsorted(first, suspects, side="right") - 1]
+    place = suspects - first[driver_of(first, suspects)]
     for parity in range(2):  # neighbours must not move at once
         rows = suspects[place % 2 == parity]
         ends = np.stack([rows - 1, rows + 1], axis=1).ravel()
@@ -82,10 +83,7 @@ def _survey(
             straight_km = np.sqrt(chord_squared(position(xyz, row - 1), position(xyz, row)))
             course.gap_km[row] = km
             is_long[row] = km > _SUSPECT_CIRCUITY * straight_km + _SUSPECT_KM
-            if leg < last and legs.edge[leg] == legs.edge[leg + 1]:
-                arriving = legs.to_km[leg] - legs.from_km[leg]
-                leaving = legs.to_km[leg + 1] - legs.from_km[leg + 1]
-                course.turns_back[row] = arriving * leaving < 0
+            course.turns_back[row] = leg < last and turns_back_after(legs, leg)
 
 
 @kernel

@@ -62,12 +62,10 @@ def _find_turns(
                 continue
             while leg < last and legs.end_km[leg + 1] <= spot_km[row]:
                 leg += 1
-            arriving = legs.to_km[leg] - legs.from_km[leg]
-            leaving = legs.to_km[leg + 1] - legs.from_km[leg + 1]
-            if legs.edge[leg] != legs.edge[leg + 1] or arriving * leaving >= 0:
+            if not turns_back_after(legs, leg):
                 continue
             ahead_km = legs.to_km[leg]
-            if arriving > 0:
+            if legs.to_km[leg] > legs.from_km[leg]:
                 ahead_km = network.edge_km[legs.edge[leg]] - ahead_km
             pace_kmh = _pace_kmh(hours, spot_km, row, first, end)
             spare_before = pace_kmh * hours[row] - (spot_km[row] - spot_km[row - 1])
@@ -76,6 +74,14 @@ def _find_turns(
                 turns[count, 0], turns[count, 1] = leg, row + (spare_after > spare_before)
                 count += 1
     return count
+
+
+@inner_kernel
+def turns_back_after(legs: Legs, leg: int) -> bool:
+    """Whether the next leg drives this one's edge the other way."""
+    arriving = legs.to_km[leg] - legs.from_km[leg]
+    leaving = legs.to_km[leg + 1] - legs.from_km[leg + 1]
+    return legs.edge[leg] == legs.edge[leg + 1] and arriving * leaving < 0
 
 
 @inner_kernel
