@@ -12,6 +12,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/files.smk"
 
 
 rule all:
@@ -23,20 +24,35 @@ rule all:
 
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/inputs.smk"
-include: "workflow/rules/trajectories.smk"
+include: f"workflow/rules/{'flows' if study.has_flows else 'trajectories'}.smk"
+include: "workflow/rules/trips.smk"
 include: "workflow/rules/cell_models.smk"
-include: "workflow/rules/greedy.smk"
+include: "workflow/rules/whole_models.smk"
 include: "workflow/rules/route_cover.smk"
 include: "workflow/rules/plans.smk"
 include: "workflow/rules/simulation.smk"
+include: "workflow/rules/schedule.smk"
+include: "workflow/rules/safety.smk"
+
+
+if study.scenarios:
+
+    include: "workflow/rules/scenarios.smk"
+
+
 include: "workflow/rules/report.smk"
 include: "workflow/rules/audit.smk"
 
 
+compare_params_by_name()
+
+
 onstart:
-    take_errors(LOGS)
+    start_scripts_warm(PythonScript, rules_to_run())
+    job_errors()
+    tell_progress(workflow, logger, OUT)
 
 
 onerror:
-    for message in take_errors(LOGS):
+    for message in job_errors():
         print(f"hpmp: {message}", file=sys.stderr)

@@ -7,12 +7,18 @@ name: demo
 
 # Each is a path or a URL. Relative paths start at the working directory.
 inputs:
-  # An .osm.pbf or .osm, OSMnx's GraphML, or a line layer. null: a synthetic country.
+  # An .osm.pbf or .osm, GraphML, or a line layer. null: a synthetic country.
   roads: null
-  # Candidate sites: station_id, lat, lon [, name, cost]. null: synthetic stations.
+  # Candidate sites: station_id, lat, lon [, name, cost, max_plugs, max_grid_kw]. null: synthetic
+  # stations, or with flows the graph's nodes or roadside sites.
   stations: null
   # driver_id, timestamp, lat, lon [, error_m]: a file, folder or glob. null: synthetic.
   records: null
+  # In place of records: origin, destination, trucks_per_day; or a square matrix.
+  flows: null
+  # zone_id, lat, lon [, name]; points or areas. The ends of flows, where they are not a graph's
+  # nodes; with records, more places that trucks may drive to.
+  zones: null
   # Chargers already built. They are in every plan, at no cost.
   existing: null
   # Your own plans, scored beside the models: a name, then a stations file.
@@ -20,7 +26,7 @@ inputs:
   # Which of your files hold made-up data, so that the results are labelled synthetic.
   synthetic: []
 
-# The fleet that is generated when inputs.records is null.
+# The fleet that is generated when inputs.records and inputs.flows are null.
 synthetic:
   # Drivers before cleaning, which drops the one in fifty who is nearly silent.
   drivers: 300
@@ -41,6 +47,10 @@ roads:
   highways: [motorway, trunk, primary, secondary, tertiary, motorway_link, trunk_link, primary_link, secondary_link, tertiary_link, unclassified]
   # The layer to read, in a file with several line layers.
   layer: null
+  # The attribute of a graph's edges that states their length. null: by its name. "": none.
+  length_attribute: null
+  # Its unit. null: as its name says, or else km or m, whichever fits the drawn lengths.
+  length_unit: null
   # In a line layer, an end this near another line joins it. 0: only shared vertices join.
   join_m: 20
   # Up to this much of a street, service road or roadworks may mend a break. 0: none.
@@ -76,12 +86,31 @@ matching:
   # drop leaves the drivers with doubtful routes out of the plans and their scores.
   doubtful: keep
 
+# How the trucks of inputs.flows drive.
+flows:
+  # The share of the battery at the origin.
+  start_charge: 0.5
+  # The share that must be left at the destination.
+  end_charge: 0.5
+  # A truck may take a path this share longer than its shortest, as in 0.1 for 10%.
+  max_extra: 0
+  # A zone farther than this from every road is left out, with its flows, and counted.
+  max_road_distance_km: 50
+
 # Which stations a model may choose.
 candidates:
   # Those at most this far from a road.
   max_road_distance_km: 2
   # The cost of a station whose file gives none (the paper's w).
   unit_cost: 1
+  # road: the way to a station and back is driven on the network. straight: as in the paper.
+  detours: road
+  # Between the sites that stand in for stations, for flows on roads that are no graph.
+  roadside_spacing_km: 5
+  # The most plugs at a station whose file states no limit. null: any number.
+  max_plugs: null
+  # Likewise, the most power of all its plugs together.
+  max_grid_kw: null
 
 # The truck.
 vehicle:
@@ -118,12 +147,21 @@ greedy:
 
 # The cheapest stations that cover every route.
 route_cover:
-  # How far a truck may leave its route, one way.
+  # seen: the given trips. likely: also those that the fleet will probably make. network: any tour
+  # of the zones, or of the used roads. null: likely for records, seen for flows.
+  protect: null
+  # How far a truck may leave its route, one way. 0: only sites on the route.
   detour_km: 5
   # Range that the plan keeps in hand.
   reserve_km: 15
-  # The most that the plan may cost. null: whatever full coverage takes.
+  # The most that this plan, and the one that the report picks, may cost. null: no limit.
   budget: null
+  # Whether money left over in a budget buys spare stations.
+  spend_all: true
+  # Whether the failure of any one station must strand nobody, where the candidates allow.
+  redundancy: false
+  # How the trucks are taken to choose their stops.
+  stops: algorithm_1
   # Whether it may also build on the roadside, where there is no station.
   new_sites: false
   # The cost of such a site, in the units of the stations' costs.
@@ -133,7 +171,8 @@ route_cover:
 
 # The paper's Algorithm 1.
 simulation:
-  # One scenario for each limit on the way from the route to a station (ζ2).
+  # One scenario for each limit on the way from the route to a station (ζ2). 0: only stations on
+  # the route.
   detours_km: [5, 10, 20]
   # A station this near is taken before any other (ζ1).
   preferred_detour_km: 1
@@ -142,28 +181,99 @@ simulation:
 
 # Validation on drivers whom a plan was not made for.
 evaluation:
-  # The share of drivers held out. 0 turns validation off.
+  # The share of drivers held out. 0 turns validation off, as does a study of flows.
   holdout: 0.2
   # Decides which drivers those are.
   seed: 1
+  # In place of one share: hold out every driver once, in so many groups. For small fleets.
+  folds: null
+  # Whether to try each level of route_cover.protect, and each baseline at several settings.
+  price_of_safety: true
 
 # Plugs and power for each station.
 sizing:
   # Energy drawn for each km of range.
   consumption_kwh_per_km: 1.2
-  # Power of one plug.
+  # Power of one fast plug.
   charger_kw: 350
-  # Real trucks for each driver in the data.
+  # Real trucks for each driver in the data, or for each truck of the flows.
   fleet_scale: 1
   # The longest mean wait for a plug in the busiest hour.
   mean_wait_minutes: 5
+  # The share of a day's charges that fall in that hour, for flows, which have no times.
+  peak_hour_share: 0.06
+
+# Every truck on one clock, and the plugs that keep its waits short.
+schedule:
+  # The plans to schedule. null: all but the ceiling. []: none.
+  plans: null
+  # The driving rules: a name in rule_sets.
+  rules: br
+  # A break after so much driving; a rest after a shift's driving, or its whole length. Change a
+  # number, or add a set.
+  rule_sets:
+    br: {break_after_hours: 5.5, break_hours: 0.5, shift_driving_hours: null, shift_hours: 13, rest_hours: 11}
+    eu: {break_after_hours: 4.5, break_hours: 0.75, shift_driving_hours: 9, shift_hours: 13, rest_hours: 11}
+    us: {break_after_hours: 8, break_hours: 0.5, shift_driving_hours: 11, shift_hours: 14, rest_hours: 10}
+    none: {break_after_hours: null, break_hours: null, shift_driving_hours: null, shift_hours: null, rest_hours: null}
+  # Of every truck, electric or diesel.
+  speed_kmh: 70
+  # At each site, 95% of stops wait no longer than this.
+  wait_p95_minutes: 10
+  # Types by name, each with its share, battery_kwh, consumption_kwh_per_km and charge_kw. What is
+  # left out is as vehicle and sizing have it.
+  trucks: {}
+  # Power of a night plug. A fast one has sizing.charger_kw.
+  night_kw: 100
+  # Above this share of its battery, a truck takes less and less power.
+  taper_from: 0.8
+  # The share of its power that it takes when full. 1: no taper.
+  taper_to: 0.2
+  # Of each stop, spent on parking, plugging in and paying.
+  plug_in_minutes: 5
+  # A recorded stop this long ends a haul. Shorter ones give way to the rules' own.
+  layover_hours: 12
+  # Of departures, for flows.
+  days: 7
+  # For flows, the weight of each hour from midnight. The default is an assumption.
+  departures: [1, 1, 1, 2, 3, 5, 6, 7, 7, 6, 6, 6, 6, 6, 6, 6, 5, 5, 4, 3, 3, 2, 2, 1]
+  # The most driving that is simulated, which bounds memory. Beyond it flows get fewer days, and
+  # then the fleet is thinned, as the report says.
+  max_million_km: 500
+  # Decides the departures, and each truck's type.
+  seed: 1
+
+# Every default is an assumption of a plausible size in US dollars, and no quote.
+money:
+  # The name of the currency that the amounts below are in. Nothing is converted.
+  currency: USD
+  # To open a new site. null: each station's own cost, if your file gives it in this currency.
+  site: 100000
+  # Bought and installed.
+  fast_plug: 150000
+  # Bought and installed.
+  night_plug: 35000
+  # For the grid connection.
+  connection_per_kw: 250
+  # What a site pays.
+  energy_per_kwh: 0.12
+  # What a truck pays.
+  price_per_kwh: 0.35
+  # Over which a site must earn its cost back.
+  years: 10
+  # A year.
+  interest: 0.08
+  # A year, as a share of the cost.
+  upkeep: 0.03
 
 # What the report may show.
 report:
-  # Flow, demand and gaps are mapped only where this many drivers make them.
+  # Flow, demand and gaps are mapped only where this many recorded drivers make them.
   min_drivers: 3
-  # Whether to include the figure of one driver's route.
+  # Whether to include the figures of one driver's route and day. It takes their consent.
   show_driver: false
+  # A line of text that credits your data's sources. OpenStreetMap is credited where detected.
+  credits: null
 
 # The size of jobs. It never changes a result.
 fanout:
@@ -186,10 +296,44 @@ reading:
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
     # Zone of the times that carry no offset, such as America/Sao_Paulo.
     time_zone: UTC
     # Order of day, month and year, where dates such as 01/02/2024 can be read both ways.
     date_order: null
+    # With no driver column: 0 if a file, sheet or track is a driver, 1 if what holds it is, ...
+    driver_level: null
+  # How to read flows. They have no coordinates, so `crs` and `units_per_degree` do nothing.
+  flows:
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    columns: {}
+    # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
+    encoding: null
+    # The mark before the decimals, where a number such as 1.500 can be read both ways.
+    decimal_mark: null
+    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    layer: null
+    # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
+    crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
+    # What the volumes are trucks per. null: as the header says, as in trucks_per_year.
+    period: null
+  # How to read a table of zones. Every key is found from the file if left out.
+  zones:
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    columns: {}
+    # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
+    encoding: null
+    # The mark before the decimals, where a number such as 1.500 can be read both ways.
+    decimal_mark: null
+    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    layer: null
+    # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
+    crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   stations:
     # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
@@ -202,6 +346,8 @@ reading:
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   existing:
     # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
@@ -214,6 +360,8 @@ reading:
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   places:
     # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
@@ -226,6 +374,8 @@ reading:
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   plans:
     # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
@@ -238,3 +388,9 @@ reading:
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
+
+# Keys with lists of values, such as {vehicle.range_km: [200, 300], hpmp.resolution: [4, 5]}.
+# Every combination is planned and scored, beside the study itself.
+scenarios: {}

@@ -4,9 +4,11 @@ name: paper
 roads: {join_m: 0, link_km: 0, ferries: false}
 cleaning: {method: paper, max_error_m: 2000, min_records_per_day: 1, max_road_distance_km: null}
 matching: {method: nearest}
+candidates: {detours: straight}
 vehicle: {range_km: 300}
 models: [hpmp, scp, greedy]
 hpmp: {resolution: 5, p: 1}
 greedy: {connectivity: once}
 simulation: {detours_km: [5, 10, 20], days: fleet}
 evaluation: {holdout: 0}
+schedule: {plans: []}

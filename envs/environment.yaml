@@ -67,6 +67,7 @@ dependencies:
       - "pulp==3.3.2"
       - "pydantic==2.14.4"
       - "pydantic-core==2.50.5"
+      - "pynmea2==1.19.0"
       - "pyogrio==0.13.0"
       - "pyparsing==3.3.4"
       - "pyproj==3.7.2 ; python_full_version < '3.12'"

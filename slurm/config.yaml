@@ -1,15 +1,22 @@
 # snakemake --profile slurm
-# If your cluster has no default account or partition, set these two. Nothing else is needed.
+# If your cluster has no default account or partition, set these two.
 default-resources:
   tmpdir: system_tmpdir
   # slurm_account: my-account
   # slurm_partition: my-partition
 
+# The most that one job may ask for, retries included. Changing them reruns nothing.
+resources:
+  mem_mb: 32000  # the largest node: sinfo --format=%m
+  runtime: 1440  # the longest run, in minutes: sinfo --format=%l
+set-resource-scopes:
+  runtime: local  # a limit for each job, as memory's is, and not for all of them together
+
 executor: slurm
 jobs: 48  # queued or running: enough for a 32-core node, few enough for the scheduler
 local-cores: 2
 max-jobs-per-timespan: 48/10s
-retries: 2  # each with twice the memory and time
+retries: 2  # each with twice the memory and time, up to the limits above
 rerun-incomplete: true
 latency-wait: 60
 slurm-init-seconds-before-status-checks: 4

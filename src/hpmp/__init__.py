@@ -8,16 +8,28 @@ from typing import TYPE_CHECKING, Any
 from hpmp.errors import InputError
 
 if TYPE_CHECKING:
-    from hpmp.api import FilledRoutes, demand_points, fill_routes, score_plan, solve_hpmp
+    from hpmp.api.plans import CoverPlan, demand_points, score_plan, solve_hpmp, solve_route_cover
+    from hpmp.api.routes import FilledRoutes, RoutedFlows, fill_routes, route_flows
 
 __version__ = "0.1.0"
-__all__ = ["FilledRoutes", "InputError", "demand_points", "fill_routes", "score_plan", "solve_hpmp"]
+__all__ = [
+    "CoverPlan",
+    "FilledRoutes",
+    "InputError",
+    "RoutedFlows",
+    "demand_points",
+    "fill_routes",
+    "route_flows",
+    "score_plan",
+    "solve_hpmp",
+    "solve_route_cover",
+]
 
 
 def __getattr__(name: str) -> Any:
     """The API loads on first use, so that the command and the jobs start quickly."""
     if name not in __all__:
         raise AttributeError(f"module 'hpmp' has no attribute {name!r}")
-    from hpmp import api
+    from hpmp.api import plans, routes
 
-    return getattr(api, name)
+    return getattr(routes if hasattr(routes, name) else plans, name)

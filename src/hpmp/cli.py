@@ -1,6 +1,7 @@
 """The `hpmp` command."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -16,6 +17,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = {"command": "run", "arguments": arguments[1:]}
     else:
         options = vars(_parser().parse_args(arguments))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a user's column names, in an ASCII locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     command = import_module(f"hpmp.commands.{options.pop('command')}")
     try:
         return command.main(**options)
@@ -49,7 +52,8 @@ def _parser() -> argparse.ArgumentParser:
         "run",
         "run a study",
         "Every argument goes to Snakemake, as in `hpmp run --cores 2` or `hpmp run --profile "
-        "slurm`. Without --configfile, it reads study.yaml if that exists.",
+        "slurm`. Without --configfile, it reads study.yaml if that exists. At a terminal it "
+        "shows the stages; for Snakemake's own output, add --verbose or send it to a pipe.",
     )
     run.add_argument("arguments", nargs="*", metavar="ARGUMENT")
 

@@ -1,18 +1,17 @@
 """numba compilation, with a cache that is never stale and that concurrent jobs can share."""
 
-import fcntl
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
-from hpmp.sources import PACKAGE, digest_files, source_closure
+from hpmp.kernel_cache import alone_in, cache_folder, kernel_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 int64 = cast(Callable[[Any], int], np.int64)
 boolean = cast(Callable[[Any], bool], np.bool_)
 
-_locked: set[Path] = set()
+_not_loaded: list["_Kernel"] = []
 
 
 def kernel(function: Function) -> Function:
@@ -36,49 +35,67 @@ def inner_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True)
 
 
+def load_compiled() -> None:
+    """Load what the cache has of the kernels defined since the last call, and compile nothing."""
+    if _not_loaded:
+        cpu_target.target_context.refresh()  # which takes longer than importing numba
+    while _not_loaded:
+        with suppress(Exception):  # numba's cache is private. The first call will load it instead
+            _not_loaded.pop().load()
+
+
 def _compiled(function: Function, **options: Any) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename))
     settings: Any = numba.config
-    previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
-    try:
-        dispatcher: Any = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(
-            function
-        )
-    finally:
-        settings.CACHE_DIR = previous
-    if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
-        dispatcher.compile = global_compiler_lock(_alone_in(folder)(dispatcher.compile))
-    return cast(Function, dispatcher)
+    return function if settings.DISABLE_JIT else cast(Function, _Kernel(function, options))
 
 
-@cache
-def _cache_folder(source: Path) -> Path:
-    """Named after all the code that a kernel may inline: numba watches only its own file."""
-    if os.environ.get("NUMBA_CACHE_DIR"):
-        base = Path(os.environ["NUMBA_CACHE_DIR"])
-    elif os.access(PACKAGE, os.W_OK):
-        base = PACKAGE / "__pycache__"
-    else:
-        base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hpmp"
-    digest = digest_files(source_closure(source))[:16]
-    return base / f"kernels-{numba.__version__}" / f"{source.stem}-{digest}"
+class _Kernel:
+    """One function for two kinds of caller.
 
-
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """The first job compiles while the others wait, then they load its result.
-
-    numba's own lock, taken before this one, does the same for threads.
+    Python needs code that unpacks every array of the arguments, which can take longer to compile
+    than the function does. A call from another kernel is spared it.
     """
-    if folder in _locked:
-        yield
-        return
-    folder.mkdir(parents=True, exist_ok=True)
-    with (folder / "lock").open("w") as lock:
-        with suppress(OSError):  # some cluster file systems have no locks
-            fcntl.lockf(lock, fcntl.LOCK_EX)
-        _locked.add(folder)
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func, self._options = function, options
+        # Now, as the file may be edited before the first call.
+        self._digest = kernel_digest(Path(function.__code__.co_filename))
+        _not_loaded.append(self)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.for_python(*arguments, **named)
+
+    def load(self) -> None:
+        if any(
+            cache_folder(f"{self._digest}-for-python").glob(f"*/*.{self.py_func.__name__}-*.nbi")
+        ):
+            stored, codegen = self.for_python._cache, cpu_target.target_context.codegen()
+            for key in stored._cache_file._load_index():
+                if key == stored._index_key(key[0], codegen):  # else it is another processor's
+                    self.for_python.compile(key[0])
+
+    @cached_property
+    def for_python(self) -> Any:
+        return self._dispatcher("python")
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._for_kernels._numba_type_
+
+    @cached_property
+    def _for_kernels(self) -> Any:
+        return self._dispatcher("kernels", no_cpython_wrapper=True)
+
+    @global_compiler_lock
+    def _dispatcher(self, caller: str, **options: Any) -> Any:
+        folder = cache_folder(f"{self._digest}-for-{caller}")
+        settings: Any = numba.config
+        previous, settings.CACHE_DIR = settings.CACHE_DIR, str(folder)
+        options |= self._options | {"error_model": "numpy", "no_cfunc_wrapper": True}
         try:
-            yield
+            dispatcher: Any = numba.njit(cache=True, nogil=True, **options)(self.py_func)
         finally:
-            _locked.remove(folder)
+            settings.CACHE_DIR = previous
+        dispatcher.compile = global_compiler_lock(alone_in(folder)(dispatcher.compile))
+        return dispatcher

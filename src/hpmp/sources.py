@@ -37,12 +37,13 @@ def _module_file(name: str) -> Path | None:
 
 def source_closure(source: Path) -> list[Path]:
     """The file itself, then the library modules that it imports, directly or not."""
-    found = [source]
+    found, known = [source], {source}
     for path in found:
         for name in sorted(imported_names(path)):
             module = _module_file(name)
-            if module is not None and module not in found:
+            if module is not None and module not in known:
                 found.append(module)
+                known.add(module)
     return found
 
 

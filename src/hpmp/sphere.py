@@ -27,6 +27,11 @@ def to_lat_lon(xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return lat.round(7) + 0.0, lon.round(7) + 0.0  # adding zero turns -0.0 into 0.0
 
 
+def place_name(lat: float, lon: float) -> str:
+    """For the id of a site that no file names, so that it is the same in every plan."""
+    return f"{abs(lat):.6f}{'S' if lat < 0 else 'N'}-{abs(lon):.6f}{'W' if lon < 0 else 'E'}"
+
+
 def great_circle_km(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The distance between `xyz` positions, broadcast."""
     chord = np.sqrt(sum((a[..., axis] - b[..., axis]) ** 2 for axis in range(3)))

@@ -1,12 +1,17 @@
 """Files that are either whole or absent, and arrays that a job maps instead of reading."""
 
+import hashlib
 import json
 import math
+import mmap
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 
@@ -40,26 +45,78 @@ def read_json(path: PathLike) -> Any:
     return json.loads(Path(path).read_text("utf-8"))
 
 
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def save_arrays(path: PathLike, bundle: Any) -> None:
     """Store a named tuple of arrays, or of such tuples: a line of JSON, then the raw arrays."""
     arrays = dict(_flattened(bundle, ""))
-    header = json.dumps({name: [a.dtype.str, a.shape] for name, a in arrays.items()})
     with atomic(path) as scratch, scratch.open("wb") as file:
-        file.write(header.encode() + b"\n")
+        _write_header(file, {name: (a.dtype.str, a.shape) for name, a in arrays.items()})
         for array in arrays.values():
             file.write(bytes(-file.tell() % _ALIGNMENT))
-            file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+            _write_array(file, array)
 
 
-def load_arrays(path: PathLike, kind: type[Bundle], mapped: bool = True) -> Bundle:
-    """Map a stored tuple. Jobs on one node share its pages, and touch only those they need.
+@contextmanager
+def joining_arrays(path: PathLike) -> Iterator[Callable[[Any], None]]:
+    """As `save_arrays`, for a tuple that comes in parts: the block passes each to the function.
 
-    A map holds its file open, so a job that gathers thousands of files reads them instead.
+    An array whose name starts with `first` says where each owner's rows start, and so counts on.
     """
+    forms: dict[str, tuple[str, tuple[int, ...]]] = {}
+    files: dict[str, BinaryIO] = {}
+    rows_before: Counter[str] = Counter()
+
+    def new_file() -> BinaryIO:
+        return stack.enter_context(tempfile.TemporaryFile(dir=scratch.parent))
+
+    def append(bundle: Any) -> None:
+        for name, array in _flattened(bundle, ""):
+            if name.rpartition(".")[2].startswith("first"):
+                counted_on = array[int(name in files) :] + rows_before[name]
+                rows_before[name] += array[-1]
+                array = counted_on
+            if name not in files:
+                files[name] = new_file()
+                forms[name] = array.dtype.str, array.shape
+            elif array.ndim:
+                kind, (rows, *rest) = forms[name]
+                forms[name], array = (
+                    (kind, (rows + len(array), *rest)),
+                    array.astype(kind, copy=False),
+                )
+            else:
+                continue
+            _write_array(files[name], array)
+
+    with atomic(path) as scratch, ExitStack() as stack:
+        yield append
+        with scratch.open("wb") as whole:
+            _write_header(whole, forms)
+            for file in files.values():
+                whole.write(bytes(-whole.tell() % _ALIGNMENT))
+                with file:
+                    file.seek(0)
+                    shutil.copyfileobj(file, whole, 1 << 20)
+
+
+def _write_header(file: BinaryIO, forms: Mapping[str, tuple[str, tuple[int, ...]]]) -> None:
+    file.write(json.dumps(forms).encode() + b"\n")
+
+
+def _write_array(file: BinaryIO, array: np.ndarray) -> None:
+    file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+
+
+def load_arrays(path: PathLike, kind: type[Bundle]) -> Bundle:
+    """Map a stored tuple. Jobs on one node share its pages, and touch only those they need."""
     with Path(path).open("rb") as file:
         header, position = json.loads(file.readline()), file.tell()
     # Copy-on-write, because numba would compile every kernel again for read-only arrays.
-    content = np.asarray(np.memmap(path, mode="c")) if mapped else np.fromfile(path, np.uint8)
+    content = np.asarray(np.memmap(path, mode="c"))
     arrays = {}
     for name, (dtype, shape) in header.items():
         position += -position % _ALIGNMENT
@@ -67,6 +124,15 @@ def load_arrays(path: PathLike, kind: type[Bundle], mapped: bool = True) -> Bund
         arrays[name] = content[position : position + size].view(dtype).reshape(shape)
         position += size
     return _nested(kind, arrays, "")
+
+
+def forget_pages(array: np.ndarray) -> None:
+    """If it is mapped, give back the memory that reading its file has taken so far."""
+    base: Any = array
+    while isinstance(base, np.ndarray):
+        base = base.base
+    if isinstance(base, mmap.mmap):
+        base.madvise(mmap.MADV_DONTNEED)
 
 
 def _flattened(bundle: Any, prefix: str) -> Iterator[tuple[str, np.ndarray]]:

@@ -1,6 +1,7 @@
 """Result tables as files that are safe to open in a spreadsheet or a GIS."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -14,29 +15,43 @@ from hpmp.storage import PathLike, atomic
 _FORMULA, _NUMBER = r"^[=+\-@\t\r]", r"^-\d+(\.\d+)?$"
 _TEXT_COLUMNS = {
     *("model", "baseline", "station_id", "driver_id", "name", "cell", "status"),
-    *("trust", "trust_reason"),
+    *("trust", "trust_reason", "origin", "destination", "setting"),
+    *("currency", "clock_start", "truck_type", "reason"),
 }
-_BOOLEAN_COLUMNS = {"candidate", "covered", "best_covered", "existing", "new_site", "synthetic"}
+_TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.fZ"
+_BOOLEAN_COLUMNS = {
+    *("candidate", "covered", "best_covered", "best"),
+    *("existing", "new_site", "synthetic", "overflows", "pays"),
+}
 
 
 def write_csv(path: PathLike, table: pl.DataFrame) -> None:
+    stream_csv(path, [table])
+
+
+def stream_csv(path: PathLike, tables: Iterable[pl.DataFrame]) -> None:
+    """One file from tables with the same columns."""
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        for number, table in enumerate(map(_escaped, tables)):
+            table.write_csv(file, include_header=not number, datetime_format=_TIME_FORMAT)
+
+
+def _escaped(table: pl.DataFrame) -> pl.DataFrame:
     """Text that starts like a formula gets an apostrophe, which keeps it text."""
     texts = [pl.col(name) for name, kind in table.schema.items() if kind == pl.String]
-    escaped = (
+    return table.with_columns(
         pl.when(text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER))
         .then("'" + text)
         .otherwise(text)
         .alias(text.meta.output_name())
         for text in texts
     )
-    with atomic(path) as scratch, scratch.open("wb") as file:
-        table.with_columns(escaped).write_csv(file, datetime_format="%Y-%m-%dT%H:%M:%S%.fZ")
 
 
 def read_csv(path: PathLike) -> pl.DataFrame:
     """A table that `write_csv` wrote, with its text as it was."""
     table = pl.read_csv(Path(path).read_bytes(), infer_schema=False)
-    texts = [name for name in table.columns if name in _TEXT_COLUMNS]
+    texts = [name for name in table.columns if name in _TEXT_COLUMNS or "." in name]  # a key
     table = table.with_columns(_typed(table[name]) for name in table.columns if name not in texts)
     return table.with_columns(pl.col(texts).str.replace(f"^'({_FORMULA[1:]})", "${1}"))
 
@@ -76,6 +91,11 @@ def write_features(path: PathLike, features: Iterable[dict[str, Any]], synthetic
     with atomic(path) as scratch:
         text = f'{{"type": "FeatureCollection", {note}"features": [\n{lines}\n]}}\n'
         scratch.write_text(text, "utf-8")
+
+
+def total_cost(stations: pl.DataFrame) -> float:
+    """The paper's C."""
+    return round(math.fsum(stations["cost"]), 9)
 
 
 def point_features(table: pl.DataFrame) -> Iterable[dict[str, Any]]:

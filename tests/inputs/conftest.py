@@ -1,6 +1,13 @@
 import pytest
 
 from hpmp.errors import InputError
+from hpmp.roads.placement import Extent, near_roads
+
+
+@pytest.fixture
+def near():
+    """Roads in the south-east of Brazil."""
+    return near_roads(Extent(south=-24, north=-20, west=-48, east=-44))
 
 
 @pytest.fixture

@@ -108,6 +108,36 @@ def test_a_missing_page_fails_the_download(second, server, tmp_path, refusal):
     assert list(tmp_path.iterdir()) == []
 
 
+FAILED_PAGE = answer(
+    b'{"status": 200, "title": "Falha", "succeeded": false, "data": []}', ETag='"a"'
+)
+# It counts the pages and holds a row, as a sound one does.
+FAILED_WITH_ROWS = answer(page(2)[2].replace(b"{", b'{"succeeded": false, ', 1))
+
+
+def test_a_page_that_reports_a_failure_is_asked_for_again(server, tmp_path):
+    server.answers = [FAILED_PAGE, page(1), FAILED_PAGE, page(2), page(3)]
+    download(server.url, tmp_path / "a.json", lambda wait_s: None)
+    rows = json.loads((tmp_path / "a.json").read_text())["data"]
+    assert [row["latitude"] for row in rows] == ["-1.5", "-2.5", "-3.5"]
+
+
+@pytest.mark.parametrize(
+    ("answers", "place"),
+    [
+        ([FAILED_PAGE], "page 1"),
+        ([page(1), FAILED_PAGE], "page 2 of 3"),
+        ([page(1), page(2), FAILED_WITH_ROWS], "page 3 of 3"),
+    ],
+)
+def test_a_page_that_keeps_failing_is_refused(answers, place, server, tmp_path, refusal):
+    server.answers = answers
+    message = refusal(download, server.url, tmp_path / "a.json", lambda wait_s: None)
+    assert f'ANP\'s API answered {place} with "succeeded": false' in message
+    assert len(server.paths) == len(answers) - 1 + ATTEMPTS
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.parametrize(
     ("url", "name"),
     [

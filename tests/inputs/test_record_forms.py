@@ -185,6 +185,9 @@ def save_layer(path, crs="EPSG:3857", **how):
 def test_projected_layers(name, tmp_path):
     save_layer(tmp_path / name)
     check(resolve_files(str(tmp_path), "inputs.records"))
+    for part in list(tmp_path.iterdir()):
+        part.rename(part.with_stem("fleet; #2!"))
+    check(resolve_files(str(tmp_path), "inputs.records"))
 
 
 def test_geoparquet(tmp_path):
@@ -209,10 +212,10 @@ def test_shapefile_with_parts_missing(tmp_path, refusal):
     assert ".dbf" in refusal(check, [path])
 
 
-def test_two_layers_need_a_choice(tmp_path, refusal):
+def test_layers_that_are_alike_are_all_read(tmp_path):
     save_layer(tmp_path / "a.gpkg", layer="one")
     path = save_layer(tmp_path / "a.gpkg", layer="two")
-    assert "reading.records.layer" in refusal(check, [path])
+    assert read_records([path], RecordOptions()).counts["dropped_duplicate"] == 4
     check([path], layer="two")
 
 

@@ -177,7 +177,8 @@ def test_error_radius_in_kilometres(write):
         ("", "is empty"),
         ("\n \n", "is empty"),
         (HEADER, "no records"),
-        ("a,1700000000,-22,-44\n", "add a header"),
+        ("a,1700000000,-22,-44\n", "{lat: column 3, lon: column 4} or"),
+        ("a,b,-22,-44\n", "add a header"),
         ("driver,lat,lon\na,1,2\n", "reading.records.columns.timestamp"),
         (b"%PDF-1.7 ...", "no known format"),
         (bytes(range(256)), "no known format"),
@@ -186,6 +187,7 @@ def test_error_radius_in_kilometres(write):
         ("[" * 100_000, "JSON"),
         ('<?xml version="1.0"?><!DOCTYPE gpx [<!ENTITY a "b">]><gpx/>', "entities"),
         (at(1700000000).replace("a,", "Иван,").encode("cp1251"), "reading.records.encoding"),
+        (at(1700000000).replace("a,", "日打表,").encode("cp932"), "reading.records.encoding"),
         (at(1).replace("a,", "é,").encode() + b"\xe9,1,1,1,1\n", "only part of it is UTF-8"),
         (HEADER + "a,1700000000,-22,5,-44,5,\n", "row 2 has more cells"),
         (HEADER + 'a,1700000000,-22,-44,1\n"b,1700000000,-22,-44,1\n', "row 3 has a quote"),
@@ -245,6 +247,12 @@ def test_imports_stay_light(code, absent, write):
     [
         ("valid", ["true", "false", "", "?"], {"invalid": [False, True, False, False]}),
         ("GPS Válido", ["Sim", "Não", "1", "0"], {"invalid": [False, True, False, True]}),
+        ("status", ["A", "V", "A", ""], {"invalid": [False, True, False, False]}),
+        ("valido", ["V", "F", "V", ""], {"invalid": [False, True, False, False]}),
+        ("status", ["0", "1", "parado", "V"], {}),
+        ("gps_status", ["ok", "No Fix", "0", ""], {"invalid": [False, True, False, False]}),
+        ("fix_quality", ["1", "0", "2", ""], {"invalid": [False, True, False, False]}),
+        ("is_invalid", ["0", "1", "false", ""], {"invalid": [False, True, False, False]}),
         ("Speed (km/h)", ["0", "0.4", "0.0 km/h", ""], {"standing": [True, False, True, False]}),
         ("Ignição", ["Ligada", "Desligada", "on", "OFF"], {"standing": [False, True, False, True]}),
         ("speed,ignition", ["60,0", ",0", "0,1", ",1"], {"standing": [False, True, True, False]}),
@@ -272,3 +280,38 @@ def test_each_drivers_rows_are_counted_and_a_valid_fix_wins_its_moment(write):
     reading = read(write("\n".join(["driver_id,timestamp,lat,lon,valid", *rows])))
     assert reading.rows_read.rows() == [("a", 3, 1), ("b", 2, 0)]
     assert reading.table["lat"].to_list() == [-22.5, -22.5]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("timestamp,gps_timestamp", "{late},{fix}"),
+        ("timestamp,gps_time", "{late},{fix}"),
+        ("serverTime,deviceTime,fixTime", "{late},{late},{fix}"),
+        ("data_hora,data_posicao", "{late},{fix}"),
+        ("timestamp,gps_date,gps_time", "{late},2024-01-02,08:00:00"),
+        ("timestamp,device_time", "{late},{fix}"),
+        ("timestamp,position.timestamp", "{late},{fix}"),
+        ("upload.timestamp,time", "{late},{fix}"),
+        ("timestamp,recorded_at", "{late},{fix}"),
+        ("timestamp,deviceTimestamp,serverTimestamp", "{fix},{late},{late}"),
+        ("dt_server,dt_tracker", "{late},{fix}"),
+        ("timestamp,gps_time", "{fix},08:00:00"),
+        ("timestamp,gps_time", "{fix},201600"),
+        ("timestamp,gps_timestamp", "{fix},"),
+        ("timestamp,gps_date", "{fix},2024-01-02"),
+    ],
+)
+def test_the_fixs_own_time_wins_if_it_is_one(header, cells, write):
+    cells = cells.format(fix="2024-01-02 08:00:00", late="2024-01-02 09:30:00")
+    assert times(read(write(f"{header},lat,lon\n{cells},-22,-44\n"))) == ["2024-01-02 08:00"]
+
+
+def test_the_config_overrules_the_fixs_time(write):
+    path = write("timestamp,gps_time,lat,lon\n2024-01-02 09:30,2024-01-02 08:00,-22,-44\n")
+    assert times(read(path, columns={"timestamp": "timestamp"})) == ["2024-01-02 09:30"]
+
+
+def test_an_error_radius_of_zero_is_unknown(write):
+    path = write(HEADER + "a,1700000000,-22,-44,0.0\na,1700000001,-22,-44,7\n")
+    assert read(path).table["error_m"].to_list() == [None, 7]

@@ -5,6 +5,7 @@ import json
 import re
 from datetime import datetime
 
+import openpyxl
 import polars as pl
 import pytest
 
@@ -28,6 +29,10 @@ def test_anp_export(reference_data):
     assert reading.counts["kept"] == reading.table.height == 1913
     assert reading.counts["dropped_no_coordinates"] == 139
     assert reading.table["station_id"].str.contains(r"^\d{14}$").all()
+    sheet = openpyxl.load_workbook(reference_data / "brazil/anp_export_rj.xlsx").active
+    diesel = {row[4] for row in sheet.values if row[13].startswith("ÓLEO DIESEL B")}
+    without = set(reading.table.filter(excluded="no_diesel")["station_id"])
+    assert without == set(reading.table["station_id"]) - diesel != set()
     # The state of Rio de Janeiro.
     assert reading.table["lat"].median() == pytest.approx(-22.8, abs=0.3)
     assert reading.table["lon"].median() == pytest.approx(-43.2, abs=0.3)

@@ -171,6 +171,9 @@ def test_openstreetmap(tmp_path, refusal):
         ("way/1", "B", 5, 3),
     ]
     assert reading.counts["dropped_no_coordinates"] == 1
+    assert "no amenity=charging_station" in refusal(
+        read_stations, [path], TableOptions(), "existing"
+    )
     path.write_bytes(path.read_bytes()[:-10])
     assert "cut short" in refusal(read, path)
     assert "no amenity=fuel" in refusal(read, save_extract(tmp_path / "b.pbf", {"amenity": "bar"}))

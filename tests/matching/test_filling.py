@@ -9,7 +9,7 @@ import pytest
 from hpmp.trajectories import filling
 from hpmp.trajectories.filling import count_doubtful_gaps, fill
 from hpmp.trajectories.fleet import select_drivers
-from hpmp.trajectories.routes import BRIDGE, join_routes, route_km
+from hpmp.trips.routes import BRIDGE, join_routes, route_km
 from tests.support.equator import fleet_of, roads_of, with_ferry
 
 
@@ -40,7 +40,8 @@ def test_an_unroutable_gap_is_bridged_counted_and_driven_on_from(method):
     )
     routes = fill(roads, fleet, method)
     assert routes.fixes.km == km(0, 6, 6 + 13, 6 + 13 + 9)
-    assert count_doubtful_gaps(routes, fleet, 150) == {
+    counts = count_doubtful_gaps(routes, fleet, 150)
+    assert {name: round(count) for name, count in counts.items()} == {
         "gaps": 3,
         "unroutable_gaps": 1,
         "bridged_km": 13,

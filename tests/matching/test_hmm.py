@@ -15,7 +15,7 @@ from hpmp.trajectories.hmm.candidates import find_candidates
 from hpmp.trajectories.hmm.noise import fix_sigmas_km
 from hpmp.trajectories.hmm.observations import Observations
 from hpmp.trajectories.hmm.viterbi import most_likely
-from hpmp.trajectories.routes import BRIDGE, route_km
+from hpmp.trips.routes import BRIDGE, route_km
 from tests.support.equator import fleet_of, roads_of, xyz
 
 

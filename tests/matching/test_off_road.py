@@ -5,11 +5,12 @@ import pytest
 
 from hpmp.simulation.simulate import Scenario, simulate
 from hpmp.siting.problem import Problem
-from hpmp.siting.route_cover.passes import find_passes, uncovered
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.off_road import off_road_places
-from hpmp.trajectories.points import new_trace, route_points
-from hpmp.trajectories.routes import off_road_km, route_km
+from hpmp.trips.passes import uncovered
+from hpmp.trips.points import new_trace, route_points
+from hpmp.trips.routes import off_road_km, route_km
+from hpmp.trips.table import recorded_trips
 from tests.support.equator import (
     KM_PER_DEGREE,
     fleet_of,
@@ -96,17 +97,19 @@ def test_km_off_the_roads_use_the_battery_and_pass_stations():
         np.diff(point_km), abs=1e-4
     )
     for station, finishes in [((40, 30.5), True), (40, False)]:
-        outcome = simulate(roads.network, routes, xyz([station]), scenario)
+        outcome = simulate(roads, recorded_trips(routes), xyz([station]), scenario)
         assert np.isnan(outcome.stranded_km[0]) == finishes
-        problem = Problem(sites_of(roads, [1]), roads.network, routes, np.arange(1), 60)
-        passes = find_passes(problem, stations_of([station]), 2, 60)
-        assert (not len(uncovered(passes, np.ones(1, bool)).driver)) == finishes
+        problem = Problem(sites_of(roads, [1]), roads, recorded_trips(routes), 60)
+        passes = problem.passes(stations_of([station]), 2, 60)
+        assert (not len(uncovered(passes, np.ones(1, bool)).trip)) == finishes
 
 
 def test_a_station_at_the_far_end_of_a_ferry_is_reached_with_the_charge_at_the_near_end():
     roads = with_ferry(roads_of([0, 50, 53, 100], [50, (50, 1)], [53, (53, 1)]), 50, 53)
     routes = fill(roads, fleet_of([0, 100]), "hmm")
-    outcome = simulate(roads.network, routes, xyz([53]), Scenario(range_km=51.2, detour_km=5))
+    outcome = simulate(
+        roads, recorded_trips(routes), xyz([53]), Scenario(range_km=51.2, detour_km=5)
+    )
     assert (np.isnan(outcome.stranded_km[0]), outcome.uncovered_km[0]) == (True, 0)
 
 

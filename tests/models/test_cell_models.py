@@ -9,6 +9,7 @@ import pytest
 
 from hpmp.siting import p_median, set_cover
 from hpmp.siting.cells import Cell, solve_cells
+from hpmp.siting.highs_threads import own_thread_pool
 from hpmp.siting.partition import join_solutions, partition
 from hpmp.sphere import great_circle_km
 from tests.support.equator import lat_lon, roads_of, sites_of, xyz
@@ -47,7 +48,8 @@ def test_set_cover_gives_or_librarys_optimum(reference_data, name, optimum):
 def random_cell(seed, existing=0):
     rng = np.random.default_rng(seed)
     demand, sites = (xyz([tuple(p) for p in rng.uniform(0, 50, (count, 2))]) for count in (20, 7))
-    cell = Cell(demand, sites, rng.integers(1, 4, 7).astype(float), np.arange(7) < existing)
+    cost, is_built = rng.integers(1, 4, 7).astype(float), np.arange(7) < existing
+    cell = Cell(demand, sites, cost, is_built, np.ones(20), sites[is_built])
     return cell, great_circle_km(demand[:, None], sites)
 
 
@@ -68,6 +70,19 @@ def test_p_median_equals_brute_force(p, existing):
     assert p_median.solve_cell(cell, p).chosen == best
 
 
+@pytest.mark.parametrize("p", [1, 2, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_p_median_weighs_demand_by_its_trucks(seed, p):
+    cell, km = random_cell(seed)
+    point = np.append(np.arange(20), [3, 3, 7])
+    trucks = np.random.default_rng(seed).lognormal(0, 2, len(point))
+    cell = cell._replace(demand_xyz=cell.demand_xyz[point], trucks=trucks)
+    best = min(
+        combinations(range(7), p), key=lambda sites: trucks @ km[point][:, sites].min(axis=1)
+    )
+    assert p_median.solve_cell(cell, p).chosen == list(best)
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_set_cover_equals_brute_force_around_an_existing_charger(seed):
     cell, km = random_cell(seed)
@@ -79,7 +94,7 @@ def test_set_cover_equals_brute_force_around_an_existing_charger(seed):
     best = min(
         cell.cost[option].sum() for option in options if coverable[:, option].any(axis=1).all()
     )
-    solution = set_cover.solve_cell(cell, 15, outside)
+    solution = set_cover.solve_cell(cell._replace(existing_xyz=outside), 15)
     assert (solution.objective, solution.unserved) == (best, len(covers) - len(coverable))
 
 
@@ -109,7 +124,7 @@ def test_each_cell_with_demand_and_candidates_gets_one_station():
     rng = np.random.default_rng(0)
     sites = sites_of(roads_of([0, 1000]), list(rng.uniform(0, 1000, 60)))
     lat, lon = lat_lon(list(rng.uniform(0, 1000, 80)))
-    cells = partition(sites, lat, lon, 5)
+    cells = partition(sites, lat, lon, np.ones(80), 5)
     solutions = solve_cells(cells, range(len(cells.h3_index)), partial(p_median.solve_cell, p=1))
     plan, solves = join_solutions(sites, cells, solutions)
 
@@ -120,3 +135,20 @@ def test_each_cell_with_demand_and_candidates_gets_one_station():
     assert sorted(cells_of(plan.stations["lat"], plan.stations["lon"])) == sorted(wanted & offered)
     assert set(solves.filter(status="no_candidate")["cell"]) == wanted - offered != set()
     assert plan.summary["cells_without_candidate"] == len(wanted - offered)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20))
+def test_of_equal_covers_the_one_is_chosen_that_spopt_chooses(seed):
+    from spopt.locate import LSCP
+
+    rng = np.random.default_rng(seed)
+    covers = np.zeros((40, 25), bool)
+    for row in covers:
+        row[rng.choice(25, 3, replace=False)] = True
+    rows, columns = set_cover._undominated(covers, np.ones(25))
+    model = LSCP.from_cost_matrix(np.where(covers[np.ix_(rows, columns)], 0, 1), 0.5)
+    with own_thread_pool():
+        model.solve(pulp.HiGHS(msg=False, threads=1, gapRel=0), results=False)
+    theirs = columns[[variable.value() > 0.5 for variable in model.fac_vars]]
+    assert set_cover.set_cover(covers, np.ones(25))[0].tolist() == theirs.tolist()

@@ -5,15 +5,17 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from hpmp.siting import greedy
 from hpmp.siting.greedy import solve_greedy
 from hpmp.siting.problem import Problem
-from hpmp.trajectories.routes import driver_of_rows
+from hpmp.trips.routes import owner_of_rows
+from hpmp.trips.table import recorded_trips
 from tests.support.equator import roads_of, routes_of, sites_of
 
 
 def by_networkx(problem, alpha, capacity, connectivity):
     """Lam's greedy as the method page words it, recomputing everything at every step."""
-    network, legs, sites = problem.network, problem.routes.legs, problem.sites.to_dicts()
+    network, legs, sites = problem.roads.network, problem.trips.legs, problem.sites.to_dicts()
     roads, on_edge = nx.MultiGraph(), {}
     for edge, km in enumerate(network.edge_km):
         own = sorted(
@@ -32,7 +34,7 @@ def by_networkx(problem, alpha, capacity, connectivity):
     )
 
     drivers = {}
-    for driver, edge, start, end in zip(driver_of_rows(legs.first), *legs[1:4], strict=True):
+    for driver, edge, start, end in zip(owner_of_rows(legs.first), *legs[1:4], strict=True):
         if edge >= 0 and start != end:
             drivers.setdefault(edge, set()).add(driver)
     serving = {
@@ -76,7 +78,7 @@ def test_equals_networkx(seed, connectivity):
         roads, spots, rng.integers(1, 4, len(spots)).tolist(), existing=[rng.uniform(0, 400)]
     )
     routes = routes_of(roads, *(list(rng.uniform(0, 400, 2)) for _ in range(3)), [190, (200, 60)])
-    problem = Problem(sites, roads.network, routes, np.arange(4), rng.uniform(50, 130))
+    problem = Problem(sites, roads, recorded_trips(routes), rng.uniform(50, 130))
     settings = rng.uniform(0.3, 1), rng.choice([1, 2, 100]), connectivity
     plan = solve_greedy(problem, *settings)
     built, components = by_networkx(problem, *settings)
@@ -90,7 +92,33 @@ def test_the_papers_shortcut_can_split_the_graph():
     roads = roads_of([0, 400])
     routes = routes_of(roads, [0, 5], [395, 400])
     sites = sites_of(roads, [0, 190, 210, 400])
-    problem = Problem(sites, roads.network, routes, np.arange(2), 250)
+    problem = Problem(sites, roads, recorded_trips(routes), 250)
     once, sound = (solve_greedy(problem, 0.2, 100, form) for form in ("once", "sound"))
     assert (len(once.stations), once.summary["components"]) == (2, 2)
     assert (len(sound.stations), sound.summary["components"]) == (3, 1)
+
+
+@pytest.mark.parametrize("most_nearest", [0, 64])
+@pytest.mark.parametrize("seed", range(16))
+def test_equals_networkx_on_a_mesh_of_roads(seed, most_nearest, monkeypatch):
+    """With many junctions, searches are cut short and most stations keep few links."""
+    monkeypatch.setattr(greedy, "_MOST_NEAREST", most_nearest)
+    rng = np.random.default_rng(seed)
+    corner = (np.indices((7, 7)).T * 30 + rng.uniform(-9, 9, (7, 7, 2))).tolist()
+    sides = [
+        (a, b)
+        for rows in (corner, zip(*corner, strict=True))
+        for row in rows
+        for a, b in pairwise(row)
+    ]
+    roads = roads_of(*([tuple(a), tuple(b)] for a, b in sides if rng.random() < 0.7))
+    spots = [tuple(spot) for spot in rng.uniform(0, 180, (70, 2))]
+    sites = sites_of(roads, spots, rng.integers(1, 9, 70).tolist())
+    routes = routes_of(
+        roads, *([tuple(end) for end in rng.uniform(0, 90, (2, 2))] for _ in range(5))
+    )
+    problem = Problem(sites, roads, recorded_trips(routes), rng.uniform(40, 110))
+    settings = rng.uniform(0.3, 1), rng.choice([1, 100]), ["sound", "once"][seed % 2]
+    plan = solve_greedy(problem, *settings)
+    found = plan.stations["station_id"].to_list(), plan.summary["components"]
+    assert found == by_networkx(problem, *settings)

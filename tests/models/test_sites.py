@@ -63,3 +63,13 @@ def test_a_large_extract_is_checked_by_its_stated_extent(tmp_path, monkeypatch):
     (tmp_path / "stations.csv").write_text("lat,lon\n-45,-5\n")
     with pytest.raises(InputError, match="swapped"):
         check.main([], [])
+
+
+def test_an_excluded_station_is_no_candidate_and_is_not_counted_as_far():
+    stations = stations_of([100, 200, (300, 50)])
+    marked = mark_candidates(
+        ROAD, stations.with_columns(excluded=pl.Series([None, "no_diesel", None])), 2
+    )
+    sites, counts = gather_sites(marked, None, 1.0)
+    assert sites["station_id"].to_list() == [stations["station_id"][0]]
+    assert counts == {"candidates": 1, "far_from_roads": 1, "excluded_no_diesel": 1}

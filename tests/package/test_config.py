@@ -38,6 +38,14 @@ def test_the_shipped_studies_are_valid():
         ("simulation: {detours_km: []}", "simulation.detours_km is []"),
         ("vehicle: {range_km: 10}", "route_cover.reserve_km (15)"),
         ("inputs: {plans: {ceiling: a.csv}}", "inputs.plans.ceiling"),
+        ("schedule: {rules: uk}", "schedule.rules is 'uk': choose one of br, eu, us, none"),
+        ("schedule: {plans: [mine]}", "schedule.plans names 'mine'"),
+        ("schedule: {trucks: {a: {battery: 5}}}", "has the keys share, battery_kwh"),
+        ("schedule: {trucks: {a: 5}}", "schedule.trucks.a is not understood"),
+        ("schedule: {trucks: {a: {share: 0}}}", "schedule.trucks.a.share is 0"),
+        ("schedule: {rule_sets: {x: {break_hours: 1}}}", "schedule.rule_sets.x: set both"),
+        ("schedule: {rule_sets: {br: {rest_hours: 0.4}}}", "a rest is longer than a break"),
+        ("schedule: {departures: [1, 2]}", "at least 24 items"),
         ("inputs: {records: a.csv}", "inputs.roads"),
     ],
 )
@@ -50,6 +58,11 @@ def test_a_fault_gets_one_line(config, words):
 def test_ordinary_yaml_is_understood():
     study = validate(yaml.safe_load("name: 2024\ninputs:\nsimulation: {detours_km: [10, 5, 5]}"))
     assert (study.name, study.inputs.roads, study.simulation.detours_km) == ("2024", None, [5, 10])
+
+
+def test_one_number_of_a_rule_set_can_be_changed():
+    sets = validate({"schedule": {"rule_sets": {"eu": {"rest_hours": 9}}}}).schedule.rule_sets
+    assert (sets["eu"].rest_hours, sets["eu"].break_hours, sets["br"].rest_hours) == (9, 0.75, 11)
 
 
 def test_broken_yaml_names_its_line(tmp_path):

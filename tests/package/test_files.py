@@ -2,9 +2,10 @@ import numpy as np
 import polars as pl
 import pytest
 
+from hpmp.distinct import distinct_rows, first_of_each
 from hpmp.storage import atomic, load_arrays, save_arrays
 from hpmp.tables import read_csv, write_csv
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.routes import Routes
 from tests.support.equator import roads_of, routes_of
 
 
@@ -16,11 +17,10 @@ def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("mapped", [True, False])
-def test_arrays_come_back_as_they_were(tmp_path, mapped):
+def test_arrays_come_back_as_they_were(tmp_path):
     routes = routes_of(roads_of([0, 50]), [0, 30], [7])
     save_arrays(tmp_path / "a", routes)
-    for saved, loaded in zip(routes, load_arrays(tmp_path / "a", Routes, mapped), strict=True):
+    for saved, loaded in zip(routes, load_arrays(tmp_path / "a", Routes), strict=True):
         for before, after in zip(saved, loaded, strict=True):
             np.testing.assert_array_equal(before, after, strict=True)
 
@@ -34,3 +34,11 @@ def test_formulas_stay_text_and_ids_keep_their_zeros(tmp_path):
         "name": names,
         "lat": [-1.5] * 8,
     }
+
+
+@pytest.mark.parametrize("rows", [0, 1, 200])
+def test_distinct_values_are_numpys(rows):
+    table = np.random.default_rng(rows).integers(-2, 2, (rows, 3))
+    np.testing.assert_equal(first_of_each(table[:, 0]), np.unique(table[:, 0], return_index=True))
+    _, *expected = np.unique(table, axis=0, return_index=True, return_inverse=True)
+    np.testing.assert_equal(list(distinct_rows(table)), expected)

@@ -6,19 +6,40 @@ from hpmp.sources import PACKAGE, imported_names
 from tests.support.project import ROOT
 
 SOURCES = sorted(PACKAGE.rglob("*.py"))
-FLOW = ["inputs", "roads", "trajectories", "synthetic", "siting", "simulation", "report"]
+FLOW = [
+    *("inputs", "roads", "trips", "trajectories", "flows", "synthetic", "simulation", "schedule"),
+    *(
+        "siting",
+        "models",
+        "config",
+        "scenarios",
+        "report",
+        "pipeline",
+        "audit",
+        "api",
+        "progress",
+        "commands",
+    ),
+]
+SOURCES_OF_DEMAND = {"trajectories", "flows"}
+
+
+def imported_stages(source):
+    return {name.split(".")[1] for name in imported_names(source) if name.startswith("hpmp.")}
 
 
 def test_imports_follow_the_flow_of_data():
     for source in SOURCES:
-        stage = source.relative_to(PACKAGE).parts[0]
-        names = imported_names(source)
-        assert not [name for name in names if name.split(".")[0] == "snakemake"], source
+        stage = source.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        assert "snakemake" not in {name.split(".")[0] for name in imported_names(source)}, source
         if stage in FLOW:
-            later = {*FLOW[FLOW.index(stage) + 1 :], "pipeline", "audit", "commands", "api"}
-            assert not {f"hpmp.{each}" for each in later} & {
-                ".".join(n.split(".")[:2]) for n in names
-            }, source
+            assert imported_stages(source).isdisjoint(FLOW[FLOW.index(stage) + 1 :]), source
+
+
+def test_models_and_scores_know_no_source_of_demand():
+    for stage in ("trips", "siting", "simulation", "schedule", "models"):
+        for source in (PACKAGE / stage).rglob("*.py"):
+            assert imported_stages(source).isdisjoint(SOURCES_OF_DEMAND), source
 
 
 def test_the_digests_see_every_import():

@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 from hpmp.errors import InputError
-from hpmp.roads.reading import read_network
+from hpmp.roads.from_file import read_network
 from hpmp.roads.road_map import index_network
 from hpmp.roads.routing import road_distances_km
 from hpmp.roads.snapping import snap

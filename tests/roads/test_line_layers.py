@@ -145,3 +145,8 @@ def test_packed_layers(tmp_path):
     (tmp_path / "roads.geojson.gz").write_bytes(gzip.compress(WHOLE.encode()))
     for name in "roads.zip", "roads.geojson.gz":
         assert read_line_layer(tmp_path / name)[1]["features_read"] == 2
+
+
+def test_a_name_that_looks_like_part_of_a_url(tmp_path):
+    path = saved(layer([line(0, 10)]), tmp_path / "a.geojson").rename(tmp_path / "BR;116?.geojson")
+    assert "has no layer 'x'" in refusal(path, "x")

@@ -9,7 +9,7 @@ import polars as pl
 from hpmp.simulation.simulate import Scenario, simulate
 from hpmp.siting.problem import Problem
 from hpmp.sphere import to_xyz
-from tests.support.equator import roads_of, routes_of, sites_of
+from tests.support.equator import roads_of, sites_of, trips_of
 
 
 @cache
@@ -21,9 +21,8 @@ def problem_of(drivers, candidates, costs=None, existing=None, roads=None, hours
     roads = roads or highway()
     return Problem(
         sites_of(roads, candidates, costs, existing),
-        roads.network,
-        routes_of(roads, *drivers, hours=hours),
-        np.arange(len(drivers)),
+        roads,
+        trips_of(roads, *drivers, hours=hours),
         **{"range_km": 300.0} | vehicle,
     )
 
@@ -62,9 +61,11 @@ def random_problem(seed, candidates=7, drivers=3):
 
 
 def outcome_of(problem, stations, detour_km=5.0, reserve_km=0.0):
-    scenario = Scenario(problem.range_km - reserve_km, detour_km, rest_hours=problem.rest_hours)
+    scenario = Scenario(
+        problem.range_km - reserve_km, detour_km, 1, problem.rest_hours, problem.by_road
+    )
     xyz = to_xyz(stations["lat"], stations["lon"])
-    return simulate(problem.network, problem.routes, xyz, scenario, problem.drivers)
+    return simulate(problem.roads, problem.trips, xyz, scenario)
 
 
 def missed_km(problem, stations, detour_km=5.0, reserve_km=0.0):

@@ -56,8 +56,8 @@ def test_existing_chargers_and_rests_bridge_gaps():
 
 def test_drivers_outside_the_problem_are_not_counted():
     problem = problem_of([[0, 100], [500, 1000]], [])
-    assert figures(replace(problem, drivers=np.array([1]))) == [(1, 1, 490)]
-    assert figures(replace(problem, drivers=np.array([], np.int64))) == []
+    assert figures(problem.only(np.array([1]))) == [(1, 1, 490)]
+    assert figures(problem.only(np.arange(0))) == []
 
 
 @pytest.mark.parametrize("seed", range(15))

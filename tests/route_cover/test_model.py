@@ -6,10 +6,10 @@ import polars as pl
 import pytest
 
 from hpmp.siting.plan import PLAN_SCHEMA
-from hpmp.siting.route_cover import model, rows
+from hpmp.siting.route_cover import covering, rows
 from hpmp.siting.route_cover.model import CoverSettings, solve_route_cover
 from hpmp.siting.route_cover.set_cover import Cover
-from hpmp.trajectories.routes import BRIDGE, driver_of_rows
+from hpmp.trips.routes import BRIDGE, owner_of_rows
 from tests.route_cover.studies import every_plan, missed_km, outcome_of, problem_of, random_problem
 
 SCHEMA = pl.Schema({**PLAN_SCHEMA, "rank": pl.Int64(), "new_site": pl.Boolean()})
@@ -21,7 +21,8 @@ def built(problem, **settings):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_cost_equals_brute_force(seed):
-    problem, reserve_km = random_problem(seed), [0.0, 1.0, 8.0][seed % 3]
+    problem = replace(random_problem(seed), by_road=seed >= 28)
+    reserve_km = [0.0, 1.0, 8.0][seed % 3]
 
     def missed(stations):
         return np.append(missed_km(problem, stations), missed_km(problem, stations, 5, reserve_km))
@@ -83,7 +84,7 @@ def test_a_long_rest_stands_in_for_a_station():
 
 def test_only_the_given_drivers_count():
     problem = problem_of([[0, 500], [700, 1200]], [250, 950])
-    assert built(replace(problem, drivers=np.array([1]))) == ["s001"]
+    assert built(problem.only(np.array([1]))) == ["s001"]
 
 
 def test_free_candidates_are_built_only_where_needed():
@@ -101,7 +102,7 @@ def test_of_equal_plans_the_one_that_lets_trucks_turn_back_wins():
     [([0, 100], [50], [0]), ([0, 100], [], [0]), ([7], [7], [0]), ([0, 900], [250], [])],
 )
 def test_nothing_to_build(tour, candidates, drivers, new_sites):
-    problem = replace(problem_of([tour], candidates), drivers=np.array(drivers, np.int64))
+    problem = problem_of([tour], candidates).only(np.array(drivers, np.int64))
     plan = solve_route_cover(problem, CoverSettings(new_sites=new_sites), threads=2)
     assert plan.stations.is_empty()
     assert plan.stations.schema == SCHEMA
@@ -109,7 +110,10 @@ def test_nothing_to_build(tour, candidates, drivers, new_sites):
 
 
 def test_without_candidates_the_summary_says_what_is_left():
-    summary = solve_route_cover(problem_of([[0, 900], [0, 100]], []), CoverSettings()).summary
+    problem = problem_of([[0, 900], [0, 100]], [], by_road=True)
+    summary = solve_route_cover(
+        problem, CoverSettings(protect="likely", stops="algorithm_1")
+    ).summary
     assert (summary["drivers_stranded"], summary["uncovered_km"]) == (1, pytest.approx(600))
     assert json.loads(json.dumps(summary)) == summary
 
@@ -126,7 +130,7 @@ def test_threads_and_batches_change_nothing(monkeypatch):
 
 
 def test_a_wrong_cover_is_caught(monkeypatch):
-    monkeypatch.setattr(model, "solve_set_cover", lambda *_: Cover(np.zeros(1, bool), 0.0, 0, 0))
+    monkeypatch.setattr(covering, "solve_set_cover", lambda *_: Cover(np.zeros(1, bool), 0.0, 0, 0))
     with pytest.raises(RuntimeError, match="uncovered"):
         built(problem_of([[0, 500]], [250]))
 
@@ -142,11 +146,12 @@ def test_new_sites_close_a_gap_and_cost_what_is_set():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_with_new_sites_every_driver_without_a_bridge_finishes(seed):
-    problem, detour_km = random_problem(seed, candidates=2), [5.0, 0.01][seed % 2]
-    legs = problem.routes.legs
+    problem = replace(random_problem(seed, candidates=2), by_road=seed >= 6)
+    detour_km = [5.0, 0.01][seed % 2]
+    legs = problem.trips.legs
     plan = solve_route_cover(problem, CoverSettings(detour_km, 1.0, new_sites=True))
     stranded = np.flatnonzero(missed_km(problem, plan.stations, detour_km, 1.0))
-    assert set(stranded) <= set(driver_of_rows(legs.first)[legs.edge == BRIDGE])
+    assert set(stranded) <= set(owner_of_rows(legs.first)[legs.edge == BRIDGE])
 
 
 def test_new_sites_serve_a_truck_that_shuttles_between_two_of_the_grid():

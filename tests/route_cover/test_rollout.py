@@ -1,14 +1,11 @@
-from dataclasses import replace
-
 import numpy as np
 import polars as pl
 import pytest
 
-from hpmp.siting.route_cover.ledger import UNITS_PER_KM, Ledger
+from hpmp.siting.route_cover.ledger import UNITS_PER_KM, UNITS_PER_TRIP, Ledger
 from hpmp.siting.route_cover.model import CoverSettings, solve_route_cover
-from hpmp.siting.route_cover.passes import find_passes
 from hpmp.siting.route_cover.rollout import rollout
-from hpmp.trajectories.routes import route_km
+from hpmp.trips.routes import route_km
 from tests.route_cover.studies import missed_km, problem_of, random_problem
 
 SETTINGS = CoverSettings(reserve_km=1.0)
@@ -30,7 +27,7 @@ def test_every_row_equals_the_simulation(seed):
         assert row["cumulative_cost"] == pytest.approx(so_far["cost"].sum())
         assert row["drivers_covered"] == (missed == 0).sum()
         assert row["best_coverage"] == (missed == 0).mean()
-        share = 1 - missed.sum() / route_km(problem.routes.legs).sum()
+        share = 1 - missed.sum() / route_km(problem.trips.legs).sum()
         assert row["electric_km_share"] == pytest.approx(share, abs=1e-12)
 
 
@@ -38,9 +35,9 @@ def test_every_row_equals_the_simulation(seed):
 def test_the_ledger_foresees_every_change(seed):
     problem, rng = random_problem(seed, candidates=10, drivers=5), np.random.default_rng(seed)
     sites = problem.sites
-    ledger = Ledger(find_passes(problem, sites, 5, problem.range_km), rng.random(len(sites)) < 0.5)
+    ledger = Ledger(problem.passes(sites, 5, problem.range_km), rng.random(len(sites)) < 0.5)
     for site in rng.integers(len(sites), size=20):
-        foreseen = ledger.drivers[site], ledger.units[site] / UNITS_PER_KM
+        foreseen = ledger.trips[site] / UNITS_PER_TRIP, ledger.units[site] / UNITS_PER_KM
         before = missed_km(problem, sites.filter(ledger.built))
         ledger.toggle(site)
         after = missed_km(problem, sites.filter(ledger.built))
@@ -63,7 +60,7 @@ def test_stations_that_serve_many_only_together_come_first():
 
 def test_an_empty_plan_has_an_empty_table():
     full = rollout_of(problem_of([[0, 500]], [250]))
-    nobody = replace(problem_of([[0, 500]], [250]), drivers=np.array([], np.int64))
+    nobody = problem_of([[0, 500]], [250]).only(np.arange(0))
     for problem in (problem_of([[0, 100]], [50]), nobody):
         assert rollout_of(problem).schema == full.schema
         assert rollout_of(problem).is_empty()

@@ -59,7 +59,7 @@ def test_search_and_bound_hold_without_branch_and_bound(
 ):
     monkeypatch.setattr(highs, "_SIMPLEX_ROWS", simplex_rows)
     monkeypatch.setattr(highs, "_GRADIENT_ITERATIONS", iterations)
-    monkeypatch.setattr(set_cover, "_EXACT_ENTRIES", 0)
+    monkeypatch.setattr(set_cover, "EXACT_ENTRIES", 0)
     monkeypatch.setattr(highs, "_SIMPLEX_ITERATIONS", iterations)
     rows, cost = random_instance(seed)
     cover = solve_set_cover(sets_of(rows), cost)

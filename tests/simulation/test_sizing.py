@@ -38,9 +38,9 @@ def test_plugs_are_the_fewest_that_meet_the_wait():
 def test_a_station_sized_by_hand():
     """Two days; three charges of an hour each, two of them at 09:00. Scaled by 2, the load is 2."""
     time_us = (np.array([9.5, 15, 33.2]) * 3.6e9).astype(np.int64)
-    outcome = Outcome(None, [3], None, Charges(np.zeros(3, int), np.full(3, 200.0), time_us))
-    run = Run("m", 5, pl.DataFrame({"station_id": ["busy", "idle"]}), Trial(outcome, outcome))
-    table = sizing_table([run], np.array([2.0]), Sizing(1.5, 300, 2, 6))
+    outcome = Outcome(None, [3], None, None, Charges(np.zeros(3, int), np.full(3, 200.0), time_us))
+    run = Run("m", 5, pl.DataFrame({"station_id": ["busy", "idle"]}), Trial(outcome, outcome, None))
+    table = sizing_table([run], np.ones(1), np.array([2.0]), Sizing(1.5, 300, 2, 6, 0.06))
     assert table.select("kwh_per_day", "peak_hour_arrivals", "plugs", "grid_kw").rows() == [
         (900, 2, 4, 1200),  # three plugs would mean 27 minutes, four 5.2
         (0, 0, 1, 300),
@@ -50,8 +50,11 @@ def test_a_station_sized_by_hand():
 def test_each_driver_is_rated_by_his_or_her_own_days():
     """Two charges of 100 km in two days and three in ten, all at 09:00: 1.3 a day."""
     charges = Charges(np.zeros(5, int), np.full(5, 100.0), np.full(5, 9 * 3_600_000_000))
-    outcome, days = Outcome(None, [2, 3], None, charges), np.array([2.0, 10.0])
-    run = Run("m", 5, pl.DataFrame({"station_id": ["a"]}), Trial(outcome, outcome))
-    assert usage_table([run], days).select("charges", "charges_per_day").row(0) == (5, 1.3)
-    table = sizing_table([run], days, Sizing(2, 300, 1, 6))
+    outcome, days = Outcome(None, [2, 3], None, None, charges), np.array([2.0, 10.0])
+    run = Run("m", 5, pl.DataFrame({"station_id": ["a"]}), Trial(outcome, outcome, None))
+    assert usage_table([run], np.ones(2), days).select("charges", "charges_per_day").row(0) == (
+        5,
+        1.3,
+    )
+    table = sizing_table([run], np.ones(2), days, Sizing(2, 300, 1, 6, 0.06))
     assert table.select("kwh_per_day", "peak_hour_arrivals").row(0) == (260, 1.3)

@@ -12,6 +12,7 @@ from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.sphere import to_xyz
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.table import recorded_trips
 
 KM_PER_DEGREE = 6371.0088 * math.pi / 180
 ORIGIN_LON = -50  # readers take (0, 0) for a missing position
@@ -76,6 +77,10 @@ def routes_of(roads, *drivers, hours=None):
     return fill(roads, fleet_of(*drivers, hours=hours), "nearest")
 
 
+def trips_of(roads, *drivers, hours=None):
+    return recorded_trips(routes_of(roads, *drivers, hours=hours))
+
+
 def stations_of(points_km, costs=None, prefix="s"):
     lat, lon = lat_lon(points_km)
     return pl.DataFrame(
@@ -94,3 +99,9 @@ def sites_of(roads, candidates, costs=None, existing=None):
     if existing is not None:
         existing = mark_candidates(roads, stations_of(existing, prefix="e"), 10)
     return gather_sites(stations, existing, 1.0)[0]
+
+
+def node_at(network, point_km):
+    nodes = np.append(network.edge_tail, network.edge_head)
+    points = np.append(network.edge_first[:-1], network.edge_first[1:] - 1)
+    return int(nodes[np.linalg.norm(network.point_xyz[points] - xyz([point_km]), axis=1).argmin()])

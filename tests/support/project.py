@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import polars as pl
 import yaml
 
@@ -19,7 +20,8 @@ from hpmp.synthetic.places import random_places
 from hpmp.synthetic.stations import generate_stations
 from hpmp.tables import read_csv, write_csv
 from tests.support.dry_run import dry_run
-from tests.support.equator import lat_lon, lines_of
+from tests.support.equator import lat_lon, lines_of, stations_of
+from tests.support.graphs import flows_of, graph_of
 
 ROOT = Path(__file__).parents[2]
 FILES = {"roads": "roads.geojson", "stations": "stations.csv", "records": "records.csv"}
@@ -31,10 +33,23 @@ SMALL = {
     "inputs": FILES | {"existing": "existing.csv", "plans": {"mine": "mine.csv"}},
     "vehicle": {"range_km": 150},
     "simulation": {"detours_km": [5]},
+    "evaluation": {"price_of_safety": False},
 }
 DIGESTS = ["work/record.json"]  # every result and its digest, without drawing the report
 PAPER_MODELS = {"models": ["hpmp", "scp", "greedy"], "evaluation": {"holdout": 0}}
 LEAN = SMALL | {"inputs": FILES, "models": ["hpmp"], "evaluation": {"holdout": 0}}
+LEAN |= {"schedule": {"plans": []}}
+FLOWS = {
+    "name": "small",
+    "inputs": {"roads": "roads.graphml", "flows": "flows.csv"},
+    "vehicle": {"range_km": 200},
+    "route_cover": {"detour_km": 0, "reserve_km": 0},
+    "simulation": {"detours_km": [0]},
+}
+ZONED = FLOWS | {
+    "inputs": {"roads": "roads.geojson", "flows": "matrix.csv", "zones": "zones.csv"},
+    "models": ["route_cover"],
+}
 
 
 def changed(config, changes):
@@ -76,6 +91,22 @@ class Project:
         write_csv(self.folder / "mine.csv", stations.tail(30))
         (self.folder / "copy").mkdir()
         for name in FILES.values():
+            shutil.copy(self.folder / name, self.folder / "copy")
+        return self
+
+    def write_flow_inputs(self):
+        """A line of 240 km with a 10 km spur, as a graph; and three zones on the grid."""
+        edges = [("a", "b", 80), ("b", "c", 80), ("c", "d", 80), ("b", "=spur", 10), ("x", "y", 30)]
+        nx.write_graphml(graph_of(edges), self.folder / "roads.graphml")
+        trucks = {("a", "d"): 60, ("d", "c"): 10.5, ("=spur", "a"): 9.5}
+        lost = {("a", "a"): 12, ("a", "x"): 5, ("a", "nowhere"): 3}
+        flows_of(trucks | lost).write_csv(self.folder / "flows.csv")
+        self.write_roads(*GRID)
+        zones = stations_of([-3, 300, (600, 250)]).select("lat", "lon")
+        zones.with_columns(zone_id=pl.Series(["w", "m", "e"])).write_csv(self.folder / "zones.csv")
+        (self.folder / "matrix.csv").write_text("per day,w,m,e\nw,0,5,9\nm,2,0,0\ne,1,0,0\n")
+        (self.folder / "copy").mkdir()
+        for name in ("zones.csv", "matrix.csv"):
             shutil.copy(self.folder / name, self.folder / "copy")
         return self
 
@@ -145,9 +176,14 @@ class Project:
         )
 
     def _logs(self):
-        logs = self.results / "logs"
+        """A scenario's job has its variant's name at the end."""
+        folders = {self.results / "logs": ""}
+        folders |= {
+            logs: f"/{logs.parent.name}" for logs in self.results.glob("work/scenarios/*/logs")
+        }
         return {
-            path.relative_to(logs).as_posix().removesuffix(".log"): path.stat().st_mtime_ns
+            path.relative_to(logs).as_posix().removesuffix(".log") + end: path.stat().st_mtime_ns
+            for logs, end in folders.items()
             for path in logs.rglob("*.log")
         }
 

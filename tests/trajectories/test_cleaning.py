@@ -3,9 +3,9 @@ import pytest
 from hpmp.errors import InputError
 from hpmp.sphere import great_circle_km, to_xyz
 from hpmp.trajectories.cleaning import clean
-from hpmp.trajectories.demand import find_demand
-from hpmp.trajectories.holdout import split_drivers
-from hpmp.trajectories.routes import rest_refills
+from hpmp.trips.demand import find_demand
+from hpmp.trips.holdout import split_trips
+from hpmp.trips.table import recorded_trips
 from tests.support.equator import records_of, roads_of, routes_of, xyz
 
 ROAD = roads_of([0, 1000])
@@ -62,15 +62,15 @@ def test_nothing_left_is_an_error_that_says_why(method):
 
 def test_demand_lies_every_range_along_the_route():
     routes = routes_of(ROAD, [0, 100], [100, 500, 0], [7])
-    demand = find_demand(ROAD.network, routes.legs, rest_refills(routes.stays, None), 350.0)
-    assert (demand.driver.tolist(), demand.km.tolist()) == ([1, 1], [350, 700])
+    demand = find_demand(ROAD, recorded_trips(routes), 350.0)
+    assert (demand.trip.tolist(), demand.km.tolist()) == ([1, 1], [350, 700])
     assert great_circle_km(to_xyz(demand.lat, demand.lon), xyz([450, 200])).max() < 0.001
 
 
 def test_demand_counts_again_from_each_drivers_rests():
     routes = routes_of(ROAD, [0, 400], [0, 0, 250, 250, 900], [0, 350, 350])
-    demand = find_demand(ROAD.network, routes.legs, rest_refills(routes.stays, 8), 300.0)
-    assert demand.driver.tolist() == [0, 1, 1, 2]
+    demand = find_demand(ROAD, recorded_trips(routes), 300.0, 8)
+    assert demand.trip.tolist() == [0, 1, 1, 2]
     assert demand.km == pytest.approx([300, 550, 850, 300], abs=0.001)
 
 
@@ -79,6 +79,6 @@ def test_demand_counts_again_from_each_drivers_rests():
     [(100, 0.2, 20), (2, 0.01, 1), (2, 0.99, 1), (1, 0.5, 0), (9, 0, 0)],
 )
 def test_the_split_parts_the_drivers(drivers, share, held):
-    split = split_drivers([f"d{number}" for number in range(drivers)], share, 1)
+    split = split_trips([f"d{number}" for number in range(drivers)], share, 1)
     assert len(split.held_out) == held
     assert sorted([*split.training, *split.held_out]) == list(range(drivers))

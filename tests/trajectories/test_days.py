@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from hpmp.trajectories.cleaning import clean
-from hpmp.trajectories.days import driver_days, observed_days
-from hpmp.trajectories.routes import Fixes
+from hpmp.trips.days import fleet_days, observed_days
+from hpmp.trips.routes import Fixes
 from tests.support.equator import records_of
 
 TEN_DAYS = np.arange(0, 10.01, 0.25).tolist()
@@ -39,8 +39,8 @@ def test_a_silence_counts_for_the_time_that_its_km_take():
 
 def test_drivers_of_different_months_do_not_dilute_each_other():
     fixes = fixes_of(TEN_DAYS, [day / 2 + 95 for day in TEN_DAYS])
-    assert driver_days(fixes, "observed") == pytest.approx([10, 5])
-    assert driver_days(fixes, "fleet") == pytest.approx([100, 100])
+    assert observed_days(fixes) == pytest.approx([10, 5])
+    assert fleet_days(fixes) == pytest.approx(100)
 
 
 def test_a_stray_date_costs_a_record_and_not_the_driver():

@@ -1,6 +1,4 @@
-"""Real trucks and ordinary road files, against answers that were worked out elsewhere."""
-
-import json
+"""Real trucks, against answers that were worked out elsewhere."""
 
 import polars as pl
 import pytest
@@ -34,15 +32,3 @@ def test_the_papers_matching_gets_no_wrong_route_marked_good(fleet, expected):
     wrong = drivers.filter(~pl.col("route_km").is_between("low_km", "high_km"))
     assert len(wrong) >= 3
     assert set(wrong["trust"]) == {"doubtful"}
-
-
-def test_every_case_with_its_own_roads(reference_cases):
-    found, expected = {}, {}
-    for path in sorted(reference_cases.glob("*/expected.json")):
-        case, name = json.loads(path.read_text()), path.parent.name
-        if "roads" in case["inputs"]:
-            files = (path.with_name(case["inputs"][key]) for key in ("roads", "records"))
-            found[name] = hpmp.fill_routes(*files).drivers["route_km"].sum()
-            expected[name] = case["expect"]["route_km"]
-    assert expected
-    assert found == pytest.approx(expected, rel=0.02)

@@ -7,7 +7,7 @@ from hpmp.synthetic.fleet import generate_fleet
 from hpmp.synthetic.places import attach_places, random_places
 from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.filling import fill
-from hpmp.trajectories.routes import route_km
+from hpmp.trips.routes import route_km
 from tests.support.equator import KM_PER_DEGREE, roads_of, stations_of
 
 ROAD = roads_of([0, 1000], [(0, 200), (100, 200)])

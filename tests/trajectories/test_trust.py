@@ -6,9 +6,9 @@ from hpmp.errors import InputError
 from hpmp.report.route_trust import trust_sentences
 from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.filling import fill
-from hpmp.trajectories.points import locate
 from hpmp.trajectories.review import review_routes
-from hpmp.trajectories.routes import route_km
+from hpmp.trips.points import locate
+from hpmp.trips.routes import route_km
 from tests.support.equator import records_of, roads_of, with_ferry, xyz
 
 ROAD = roads_of([0, 1000])

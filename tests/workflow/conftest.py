@@ -4,10 +4,10 @@ import shutil
 
 import pytest
 
-from tests.support.project import LEAN, SMALL, Project
+from tests.support.project import FLOWS, LEAN, SMALL, ZONED, Project
 
 
-def _shared(tmp_path_factory, name, config):
+def _shared(tmp_path_factory, name, config, write_inputs=Project.write_small_inputs):
     """A finished study, made once for all of pytest-xdist's workers."""
     base = tmp_path_factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
@@ -16,7 +16,7 @@ def _shared(tmp_path_factory, name, config):
         fcntl.lockf(lock, fcntl.LOCK_EX)
         if not (project.results / "manifest.json").exists():
             shutil.rmtree(project.folder)
-            Project(project.folder).write_small_inputs().run(config)
+            write_inputs(Project(project.folder)).run(config)
     return project
 
 
@@ -30,6 +30,18 @@ def finished(tmp_path_factory):
 def lean(tmp_path_factory):
     """HPMP alone, for tests that must run a whole study again."""
     return _shared(tmp_path_factory, "lean", LEAN)
+
+
+@pytest.fixture(scope="session")
+def flowing(tmp_path_factory):
+    """Every model, on flows between a graph's nodes."""
+    return _shared(tmp_path_factory, "flowing", FLOWS, Project.write_flow_inputs)
+
+
+@pytest.fixture(scope="session")
+def zoned(tmp_path_factory):
+    """A matrix of flows between zones, with roadside sites."""
+    return _shared(tmp_path_factory, "zoned", ZONED, Project.write_flow_inputs)
 
 
 @pytest.fixture

@@ -9,8 +9,12 @@ import pytest
 
 from hpmp.audit.digests import content_digest
 from hpmp.audit.earlier import as_it_ran
-from hpmp.audit.rerun import rerun
+from hpmp.audit.rerun import config_on_links, rerun
 from hpmp.config.loading import read_config, validate
+from hpmp.inputs.files import resolve_files
+from hpmp.inputs.options import RecordOptions
+from hpmp.inputs.records import read_records
+from hpmp.pipeline.code_digest import source_digest
 from tests.support.project import LEAN, ROOT, SMALL, Project, changed
 
 
@@ -33,6 +37,7 @@ def test_the_manifest_records_the_study(finished):
     assert manifest["packages"]["spopt"] == metadata.version("spopt")
     assert manifest["solves"]["hpmp.all"]["status"] == "optimal"
     assert {"commit", "dirty"} <= manifest["code"].keys()
+    assert manifest["code"]["source_sha256"] == source_digest(ROOT)
     for entry in manifest["inputs"]:
         content = (finished.folder / entry["path"]).read_bytes()
         assert entry["sha256"] == hashlib.sha256(content).hexdigest()
@@ -83,8 +88,7 @@ def test_a_copied_folder_says_which_inputs_it_cannot_find(lean, tmp_path):
 
 @pytest.mark.slow
 def test_a_rerun_confirms_a_study_with_its_trajectories(study):
-    study.run(LEAN, targets=["trajectories.parquet"])
-    study.run(LEAN)
+    study.run(LEAN, targets=["trajectories.parquet", "manifest.json"])
     assert "trajectories.parquet" in study.manifest()["results"]
     status, output = audit(study, "--rerun", "--cores", "2")
     assert status == 0, output
@@ -109,8 +113,10 @@ def test_the_papers_study_gives_what_format_1_stored(tmp_path):
     stored = json.loads(Path(__file__).with_name("paper-study-format-1.json").read_text())
     smaller = {"synthetic.drivers": 12, "synthetic.days": 30, "simulation.detours_km": [10]}
     paper = changed(read_config(ROOT / "config/paper.yaml"), smaller)
-    as_run = validate(changed(as_it_ran(stored["config"]), {"matching.off_road_m": 500}))
-    assert as_run == validate(paper)  # `nearest` never leaves the roads
+    # `nearest` never leaves the roads, which are no graph, and the paper has no route_cover.
+    unused = {"matching.off_road_m": 500, "roads.length_attribute": None, "route_cover": {}}
+    unused["evaluation.price_of_safety"] = True
+    assert validate(changed(as_it_ran(stored["config"]), unused)) == validate(paper)
     assert rerun(stored, {}, tmp_path, "2") == []
 
 
@@ -119,11 +125,15 @@ def test_a_rerun_finds_a_forgery_that_the_manifest_covers_for(study):
     pl.read_parquet(demand)[1:].write_parquet(demand)
     manifest = study.manifest()
     manifest["results"]["demand.parquet"] = content_digest(demand)
+    (study.results / "metrics.csv").unlink()
+    del manifest["results"]["metrics.csv"], manifest["stages"]["metrics"]
     (study.results / "manifest.json").write_text(json.dumps(manifest))
     assert audit(study)[0] == 0
     status, output = audit(study, "--rerun", "--cores", "2")
     assert status == 1
     assert "first stage that differs: demand" in output
+    assert "the study gives metrics.csv, which the manifest's results leave out" in output
+    assert len(output.splitlines()) == 5, output  # with the start, the software and the verdict
 
 
 @pytest.mark.parametrize(
@@ -162,3 +172,28 @@ def test_snakemakes_own_report_has_captions(finished, tmp_path):
 def test_jobs_keep_to_their_threads(finished):
     log = (finished.results / "logs/clean.log").read_text()
     assert "'OMP_NUM_THREADS': '1', 'POLARS_MAX_THREADS': '1', 'NUMBA_NUM_THREADS': '1'" in log
+
+
+@pytest.mark.parametrize("files", [["2024-05-01.csv", "2024-05-02.csv"], ["2024-05-01.csv"]])
+def test_a_rerun_names_drivers_by_the_same_folders(files, tmp_path):
+    folder = tmp_path / "fleet" / "ABC1D23"
+    folder.mkdir(parents=True)
+    for name in files:
+        (folder / name).write_text(f"timestamp,lat,lon\n{name[:10]}T10:00:00Z,-23.5,-46.6\n")
+    paths = {f"fleet/ABC1D23/{name}": folder / name for name in files}
+    manifest = {
+        "name": "small",
+        "config": validate({}).model_dump(mode="json"),
+        "working_directory": str(tmp_path),
+        "inputs": [{"key": "inputs.records", "origin": "file", "path": path} for path in paths],
+    }
+    spec = config_on_links(manifest, paths, tmp_path / "scratch")["inputs"]["records"]
+    links = resolve_files(str(tmp_path / "scratch" / spec), "inputs.records")
+    assert [link.resolve() for link in links] == list(paths.values())
+    records = read_records(links, RecordOptions(driver_level=1)).table
+    assert set(records["driver_id"]) == {"ABC1D23"}
+
+
+def test_the_manifest_says_how_an_own_plan_was_read(finished):
+    notes = finished.manifest()["notes"]
+    assert any("mine.csv" in note or "station_id" in note for note in notes["mine.all"])

@@ -11,6 +11,7 @@ import pytest
 from tests.support.project import DIGESTS, LEAN, SMALL, changed
 
 
+@pytest.mark.slow
 def test_one_core_and_a_job_for_each_driver_and_cell(lean, tmp_path):
     study = lean.copy_to(tmp_path / "study", with_results=False)
     ones = changed(LEAN, {"fanout": {"drivers_per_job": 1, "cells_per_job": 1}})

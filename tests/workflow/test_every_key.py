@@ -4,17 +4,25 @@ import pytest
 
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
-from tests.support.flow import onward
-from tests.support.project import DIGESTS, ROOT, SMALL, changed
+from tests.support.flow import SWEEPS, onward
+from tests.support.project import DIGESTS, ROOT, SMALL, ZONED, changed
 
 MODELS = ["greedy", "route_cover_full", "gaps"]
-READ_OPTIONS = {"encoding": "utf-8", "decimal_mark": ".", "layer": "other", "crs": "EPSG:4326"}
+READ_OPTIONS = {
+    "encoding": "utf-8",
+    "decimal_mark": ".",
+    "layer": "other",
+    "crs": "EPSG:4326",
+    "units_per_degree": 1,
+}
 READERS = {
     "records": "clean",
     "stations": "candidates",
     "existing": "candidates",
     "plans": "own_plan",
     "places": "synthetic_fleet",
+    "zones": "zones",
+    "flows": "flows",
 }
 
 # For each key: another value, and the rules that use it.
@@ -23,6 +31,8 @@ KEYS = {
     "inputs.roads": ("copy/roads.geojson", ["network"]),
     "inputs.stations": ("existing.csv", ["candidates"]),
     "inputs.records": ("copy/records.csv", ["clean"]),
+    "inputs.flows": ("copy/matrix.csv", ["flows"]),
+    "inputs.zones": ("copy/zones.csv", ["zones"]),
     "inputs.existing": (None, ["candidates"]),
     "inputs.plans": ({"mine": "stations.csv"}, ["own_plan"]),
     "inputs.synthetic": (
@@ -36,6 +46,8 @@ KEYS = {
             "gaps",
             "route_figure",
             "off_road",
+            "outages",
+            "schedule",
         ],
     ),
     "synthetic.drivers": (5, ["synthetic_fleet"]),
@@ -46,6 +58,8 @@ KEYS = {
     "synthetic.unmapped_share": (0.05, ["network"]),
     "roads.highways": (["trunk"], ["network"]),
     "roads.layer": ("roads", ["network"]),
+    "roads.length_attribute": ("", ["network"]),
+    "roads.length_unit": ("m", ["network"]),
     "roads.join_m": (0, ["network"]),
     "roads.link_km": (0, ["network"]),
     "roads.ferries": (False, ["network"]),
@@ -60,11 +74,22 @@ KEYS = {
     "matching.method": ("nearest", ["fill"]),
     "matching.off_road_m": (None, ["fill"]),
     "matching.doubtful": ("drop", ["routes"]),
+    "flows.start_charge": (0.6, ["flows"]),
+    "flows.end_charge": (0.1, ["flows"]),
+    "flows.max_extra": (0.2, ["flows"]),
+    "flows.max_road_distance_km": (4, ["zones"]),
+    "candidates.roadside_spacing_km": (20, ["stand_ins"]),
     "candidates.max_road_distance_km": (0.1, ["candidates"]),
+    "candidates.detours": ("straight", [*MODELS, "simulate", "rollout", "outages"]),
     "candidates.unit_cost": (2, ["candidates", "own_plan"]),
+    "candidates.max_plugs": (1, ["route_cover_relief", "schedule"]),
+    "candidates.max_grid_kw": (200, ["route_cover_relief", "schedule"]),
     "vehicle.range_km": (120, ["demand", *MODELS, "simulate", "rollout"]),
     "vehicle.rest_charge_hours": (8, ["demand", *MODELS[1:], "simulate", "rollout"]),
-    "models": (["hpmp", "route_cover"], ["metrics", "sizing", "comparison"]),
+    "models": (
+        ["hpmp", "route_cover"],
+        ["metrics", "sizing", "comparison", "outages", "schedule_totals"],
+    ),
     "hpmp.resolution": (4, ["cells"]),
     "hpmp.p": (2, ["solve_hpmp"]),
     "scp.resolution": (2, ["cells"]),
@@ -73,32 +98,75 @@ KEYS = {
     "greedy.capacity_drivers": (1, ["greedy"]),
     "greedy.connectivity": ("once", ["greedy"]),
     "route_cover.detour_km": (0.5, ["route_cover_full", "gaps", "rollout", "figures"]),
+    "route_cover.protect": ("network", ["route_cover_full"]),
+    "route_cover.stops": ("perfect", ["route_cover_full"]),
+    "route_cover.redundancy": (True, ["route_cover_full"]),
+    "route_cover.spend_all": (False, ["route_cover_at_cost", "route_cover_full"]),
     "route_cover.reserve_km": (40, ["route_cover_full"]),
     "route_cover.budget": (3, ["route_cover"]),
     "route_cover.new_sites": (True, ["route_cover_full"]),
     "route_cover.new_site_cost": (5, ["route_cover_full"]),
     "route_cover.effort": (2, ["route_cover_full"]),
     "simulation.detours_km": ([2], ["simulate", "metrics"]),
-    "simulation.preferred_detour_km": (3, ["simulate"]),
+    "simulation.preferred_detour_km": (3, ["simulate", "route_cover_full"]),
     "simulation.days": ("fleet", ["metrics", "sizing"]),
     "evaluation.holdout": (0.5, ["split"]),
     "evaluation.seed": (2, ["split"]),
-    "sizing.consumption_kwh_per_km": (2, ["sizing"]),
-    "sizing.charger_kw": (50, ["sizing"]),
-    "sizing.fleet_scale": (100, ["sizing"]),
+    "evaluation.folds": (2, ["split"]),
+    "evaluation.price_of_safety": (True, SWEEPS),
+    "sizing.consumption_kwh_per_km": (2, ["sizing", "schedule"]),
+    "sizing.charger_kw": (50, ["sizing", "schedule"]),
+    "sizing.fleet_scale": (100, ["sizing", "schedule"]),
     "sizing.mean_wait_minutes": (0.1, ["sizing"]),
+    "sizing.peak_hour_share": (0.2, ["sizing"]),
+    "schedule.plans": (["route_cover", "hpmp"], ["schedule_totals"]),
+    **{
+        f"schedule.{key}": (value, ["schedule"])
+        for key, value in {
+            "rules": "eu",
+            "rule_sets": {"eu": {"rest_hours": 9}},
+            "speed_kmh": 50,
+            "wait_p95_minutes": 1,
+            "trucks": {"long": {"battery_kwh": 400}, "plain": {}},
+            "night_kw": 50,
+            "taper_from": 0.5,
+            "taper_to": 0.5,
+            "plug_in_minutes": 0,
+            "layover_hours": 20,
+            "days": 2,
+            "departures": [1] * 24,
+            "max_million_km": 1,
+            "seed": 2,
+        }.items()
+    },
+    "money.currency": ("R$", ["schedule_totals"]),
+    **{
+        f"money.{key}": (7, ["schedule"])
+        for key in ("fast_plug", "night_plug", "connection_per_kw")
+    },
+    **{
+        f"money.{key}": (1, ["sites"])
+        for key in ("site", "energy_per_kwh", "price_per_kwh", "years", "interest", "upkeep")
+    },
     "report.min_drivers": (1, ["html_report"]),
     "report.show_driver": (True, ["html_report"]),
+    "report.credits": ("Roads: DNIT", ["html_report"]),
     "fanout.drivers_per_job": (4, ["fill"]),
     "fanout.cells_per_job": (10, ["solve_hpmp", "solve_scp"]),
     "reading.records.time_zone": ("America/Sao_Paulo", ["clean"]),
     "reading.records.date_order": ("ymd", ["clean"]),
+    "reading.records.driver_level": (0, ["clean"]),
     **{
         f"reading.{table}.{option}": (value, [rule])
         for table, rule in READERS.items()
         for option, value in (READ_OPTIONS | {"columns": {"lat": "lat"}}).items()
     },
+    "reading.flows.columns": ({"trucks": "per day"}, ["flows"]),
+    "reading.flows.period": ("year", ["flows"]),
+    "scenarios": ({"money.currency": ["R$"]}, ["scenarios"]),
 }
+OF_FLOWS = ("flows.", "inputs.flows", "inputs.zones", "reading.flows.", "reading.zones.")
+OF_FLOWS += ("candidates.roadside_spacing_km",)
 
 GENERATED = SMALL | {
     "name": "generated",
@@ -109,10 +177,14 @@ GENERATED = SMALL | {
 
 
 @pytest.fixture(scope="module")
-def study_using(finished, tmp_path_factory):
+def study_using(finished, zoned, tmp_path_factory):
     studies = {}
 
     def study(key):
+        if key.startswith(OF_FLOWS):
+            if "zoned" not in studies:
+                studies["zoned"] = zoned.copy_to(tmp_path_factory.mktemp("keys") / "study")
+            return studies["zoned"], ZONED
         is_generated = key.startswith(("synthetic.", "reading.places."))
         if is_generated not in studies:
             studies[is_generated] = finished.copy_to(tmp_path_factory.mktemp("keys") / "study")
@@ -133,14 +205,64 @@ def test_scripts_see_the_config_through_params_only():
     assert not [script for script in scripts if "snakemake.config" in script.read_text()]
 
 
-@pytest.mark.parametrize("key", KEYS)
+# Sections whose many keys travel together, and are left to the slow tests.
+ALIKE = ("reading.", "schedule.", "money.", "roads.", "cleaning.")
+
+
+@pytest.mark.parametrize(
+    "key",
+    [pytest.param(key, marks=pytest.mark.slow) if key.startswith(ALIKE) else key for key in KEYS],
+)
 def test_a_change_reaches_the_rules_that_use_it_and_no_others(key, study_using):
     (value, users), (study, config) = KEYS[key], study_using(key)
     assert set(users) <= study.would_run(changed(config, {key: value})) <= onward(*users)
 
 
+@pytest.mark.parametrize(
+    ("changes", "rule"),
+    [
+        # From the None of the rest hours to the 1.0 of the preferred detour.
+        ({"route_cover.budget": 1}, "route_cover"),
+        ({"candidates.max_road_distance_km": 1, "candidates.unit_cost": 2}, "candidates"),
+    ],
+)
+def test_a_change_to_a_value_that_another_param_has_is_seen(changes, rule, study_using):
+    study, config = study_using("name")
+    assert rule in study.would_run(changed(config, changes))
+
+
+FIXED = ("name", "models", "scenarios", "report.", "fanout.", "schedule.plans", "inputs.plans")
+FIXED += ("inputs.synthetic", "synthetic.places", "synthetic.unmapped_share")
+VARIABLE = [key for key in KEYS if not key.startswith(FIXED)]
+OF_THE_STUDY_ALONE = {
+    "gaps",
+    "rollout",
+    "outages",
+    "figures",
+    "metrics",
+    "sizing",
+    "sites",
+    *SWEEPS,
+}
+OF_THE_STUDY_ALONE |= {"route_cover_at_cost", "schedule_totals"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", VARIABLE)
+def test_a_scenario_reaches_the_rules_that_use_its_key(key, study_using):
+    (value, users), (study, config) = KEYS[key], study_using(key)
+    ran = study.would_run(changed(config, {"scenarios": {key: [value]}}))
+    is_scored = "simulate" in onward(*users) and "route_cover_relief" not in users
+    assert (set(users) - OF_THE_STUDY_ALONE) | ({"simulate"} if is_scored else set()) <= ran
+    assert ran.isdisjoint(OF_THE_STUDY_ALONE)
+    # Sites from a file may have limits, and then the clock decides route_cover's plan.
+    may_be_limited = ["route_cover"] if "schedule" in users else []
+    assert ran <= onward(*users, *may_be_limited, "scenarios")
+
+
 def section_of(key):
-    return key.rpartition(".")[0] if key.count(".") and not key.startswith("inputs.") else key
+    stands_alone = key.startswith(("inputs.", "candidates.roadside")) or "." not in key
+    return key if stands_alone else key.rpartition(".")[0]
 
 
 @pytest.mark.slow
@@ -159,3 +281,19 @@ def test_a_partial_rerun_ends_as_a_clean_run(section, study_using, tmp_path):
     assert partial.outcome() == clean.outcome()
     if is_drawn:
         assert partial.manifest()["renderings"] == clean.manifest()["renderings"]
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("section", dict.fromkeys(map(section_of, VARIABLE)))
+def test_a_scenario_ends_as_the_study_alone(section, study_using, tmp_path):
+    study, config = study_using(f"{section}.")
+    changes = {key: KEYS[key][0] for key in VARIABLE if section_of(key) == section}
+    varied, alone = study.copy_to(tmp_path / "varied"), study.copy_to(tmp_path / "alone")
+    scenarios = {key: [value] for key, value in changes.items()}
+    varied.run(changed(config, {"scenarios": scenarios}), targets=["scenarios.csv"])
+    names = {"scenarios.csv": "metrics.csv", "scenario_schedules.csv": "schedule.csv"}
+    names = {ours: own for ours, own in names.items() if (varied.results / ours).exists()}
+    alone.run(changed(config, changes), targets=names.values())
+    for ours, own in names.items():
+        assert varied.table(ours).drop(list(changes)).to_dicts() == alone.table(own).to_dicts()

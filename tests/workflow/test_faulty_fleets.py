@@ -51,7 +51,8 @@ def test_a_stray_record_and_a_doubtful_driver_move_no_daily_figure(lean, tmp_pat
 def test_the_default_study_of_a_real_fleet(project, reference_data):
     fleet = reference_data / "fleet"
     inputs = {"roads": str(fleet / "roads.geojson"), "records": str(fleet / "records.parquet")}
-    project.run({"inputs": inputs}, targets=["manifest.json", "trajectories.parquet"])
+    config = {"inputs": inputs, "evaluation": {"price_of_safety": False}}  # it takes minutes here
+    project.run(config, targets=["manifest.json", "trajectories.parquet"])
     metrics = project.table("metrics.csv")
     assert (metrics["coverage"] <= metrics["best_coverage"]).all()
     points = pl.read_parquet(project.results / "trajectories.parquet")

@@ -8,8 +8,9 @@ import geopandas
 import polars as pl
 import pytest
 
-from hpmp.report.naming import percent
-from tests.support.project import SMALL, Project, changed
+from hpmp.wording import percent
+from tests.roads.road_files import way, write
+from tests.support.project import GRID, LEAN, SMALL, Project, changed
 from tests.support.services import unavailable
 
 HOSTILE = "<img src=x onerror=alert(1)></script>"
@@ -71,13 +72,17 @@ def test_a_station_shows_its_details_and_its_name_as_text(page, study):
     page.check("#layer-route_cover")
     page.uncheck("#layer-hpmp")
     page.locator("#map").scroll_into_view_if_needed()
-    point = page.evaluate(f"map.latLngToContainerPoint([{first['lat']}, {first['lon']}])")
+    place = [first["lat"], first["lon"]]  # from afar, a neighbour's mark may cover its own
+    point = page.evaluate(
+        f"map.setView({place}, 12, {{animate: false}}).latLngToContainerPoint({place})"
+    )
     page.locator("#map").hover(position=point)
     assert f"={HOSTILE}" in page.inner_text(".leaflet-tooltip")
     page.locator("#map").click(position=point)
     details = page.inner_text(".leaflet-popup-content")
-    sizing = study.table("sizing.csv").filter(model="route_cover", station_id=first["station_id"])
-    for text in (f"={HOSTILE}", "rank 1", "charges a day", f"{sizing['plugs'].item()} plug"):
+    site = study.table("sites/route_cover.csv").filter(station_id=first["station_id"])
+    plugs = (site["fast_plugs"] + site["night_plugs"]).item()
+    for text in (f"={HOSTILE}", "rank 1", "charges a day", f"{plugs} plug"):
         assert text in details
     assert page.locator("button.place").first.inner_text() == f"={HOSTILE}"
     assert page.locator("img[src=x]").count() == 0
@@ -101,6 +106,20 @@ def test_it_says_synthetic_and_holds_no_driver(study):
 def test_real_data_gets_no_such_notice(finished):
     assert "Synthetic data" not in (finished.results / "report.html").read_text()
     assert not finished.table("metrics.csv")["synthetic"].any()
+
+
+@pytest.mark.slow
+def test_a_study_on_openstreetmaps_roads_with_too_small_a_budget(project):
+    project.write_small_inputs()
+    roads = write(project.folder / "roads.osm", [way(*line, highway="trunk") for line in GRID])
+    roads.rename(project.folder / "export")
+    changes = {"inputs.roads": "export", "route_cover.budget": 1, "report.credits": "Fleet: <us>"}
+    project.run(changed(LEAN, changes))
+    page = (project.results / "report.html").read_text()
+    for text in (page, project.hpmp("show", project.results).stdout):
+        assert "© OpenStreetMap contributors" in text
+        assert "No plan is within the budget of 1." in text
+    assert "Fleet: &lt;us&gt;" in page
 
 
 def test_plans_open_in_a_gis_and_stay_text_in_a_spreadsheet(study):

@@ -110,7 +110,7 @@ def test_code_and_packages_rerun_their_stage_onward(checkout, tmp_path):
     model.write_text(model.read_text().replace("totals.argmin()", "totals.argmax()"))
     assert (
         {"solve_hpmp", "metrics"}
-        <= rules_of(checkout.run(LEAN, targets=["metrics.csv", "plans/hpmp.csv"]))
+        <= rules_of(checkout.run(LEAN, targets=["metrics.csv", "plans/hpmp.csv", "outages.csv"]))
         <= onward("solve_hpmp")
     )
     assert not checkout.table("plans/hpmp.csv").equals(before)

@@ -10,10 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.project import LEAN, ROOT, changed
+from tests.support.project import DIGESTS, LEAN, ROOT, changed
 from tests.support.services import unavailable
 
 pytestmark = pytest.mark.services
+START = ROOT / ".ci/start-slurm"
 
 
 def slurm(*command):
@@ -31,42 +32,68 @@ def cluster():
     assert re.search(r"ClusterName\s+= hpmp-test\n", slurm("scontrol", "show", "config"))
 
 
-def test_a_study_with_a_cancelled_job_gives_the_local_digests(cluster, lean, tmp_path):
-    study = lean.copy_to(tmp_path / "study", with_results=False)
-    shutil.copytree(ROOT / "slurm", study.folder / "slurm")
-    config = changed(LEAN, {"fanout.drivers_per_job": 3})
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    study.environment = path
-    with (tmp_path / "first.log").open("w") as log:
-        command = study.command(config, "--profile", "slurm", "--retries", "0")
-        run = subprocess.Popen(command, cwd=study.folder, stderr=log, env=os.environ | path)
-        cancelled = None
-        while cancelled is None:
-            assert run.poll() is None, (tmp_path / "first.log").read_text()[-3000:]
-            running = slurm("squeue", "--noheader", "--states=RUNNING", "--format=%i %k %Z")
-            cancelled = re.search(rf"^(\d+) rule_fill\S* {study.folder}$", running, re.M)
-            time.sleep(0.1)
-        slurm("scancel", cancelled[1])
-        assert run.wait() != 0
-    assert "JobState=CANCELLED" in slurm("scontrol", "show", "job", cancelled[1])
-    assert not (study.results / "drivers.csv").exists()
+def start(study, config, log, *options):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    command = study.command(config, "--profile", "slurm", *options)
+    with log.open("w") as file:
+        return subprocess.Popen(command, cwd=study.folder, stderr=file, env=environment)
 
-    jobs = study.run(config, "--profile", "slurm")
-    assert "network" not in jobs
-    assert study.outcome() == lean.outcome()
-    done = slurm("squeue", "--noheader", "--states=COMPLETED", "--format=%k %Z")
-    submitted = set(re.findall(rf"^rule_([a-z_]+?)(?:_wildcards\S+)? {study.folder}$", done, re.M))
-    assert {"network", "fill", "solve_hpmp", "simulate"} <= submitted
+
+def jobs(study, state):
+    """The id, rule and node of each."""
+    listed = slurm("squeue", "--noheader", f"--states={state}", "--format=%i %k %N %Z")
+    return re.findall(
+        rf"^(\d+) rule_([a-z_]+?)(?:_wildcards\S*)? (\S+) {study.folder}$", listed, re.M
+    )
+
+
+def running_job(study, run, log, is_wanted):
+    while not (found := [job for job in jobs(study, "RUNNING") if is_wanted(*job[1:])]):
+        assert run.poll() is None, log.read_text()[-3000:]
+        time.sleep(0.1)
+    return found[0]
+
+
+def test_a_study_outlives_a_cancelled_job_and_a_dead_node(cluster, lean, tmp_path):
+    study, log = lean.copy_to(tmp_path / "study", with_results=False), tmp_path / "run.log"
+    shutil.copytree(ROOT / "slurm", study.folder / "slurm")
+    config = changed(LEAN, {"fanout.drivers_per_job": 3, "scenarios": {"hpmp.resolution": [4]}})
+
+    run = start(study, config, log, "--retries", "0")
+    cancelled, *_ = running_job(study, run, log, lambda rule, _: rule == "fill")
+    slurm("scancel", cancelled)
+    assert run.wait() != 0
+    assert "JobState=CANCELLED" in slurm("scontrol", "show", "job", cancelled)
+    assert not (study.results / "drivers.csv").exists()
+    built = (study.results / "logs/network.log").stat().st_mtime_ns
+
+    run = start(study, config, log)
+    try:
+        late = ("solve_hpmp", "simulate")
+        lost, _, node = running_job(study, run, log, lambda rule, _: rule in late)
+        subprocess.run([START, "crash", node], check=True)
+        assert run.wait() == 0, log.read_text()[-3000:]
+        assert "down" in slurm("sinfo", "--noheader", f"--nodes={node}", "--format=%t")
+        assert re.search("Restarts=1|NODE_FAIL", slurm("scontrol", "show", "job", lost))
+        _, submitted, nodes = map(set, zip(*jobs(study, "COMPLETED"), strict=True))
+    finally:
+        run.kill()
+        subprocess.run([START], check=True)
+    assert (study.results / "logs/network.log").stat().st_mtime_ns == built
+    assert nodes == {"node1", "node2"}
+    assert {"network", "fill", "solve_hpmp", "simulate", "scenarios"} <= submitted
     assert "manifest" not in submitted
+
+    local = lean.copy_to(tmp_path / "local")
+    local.run(config, targets=DIGESTS)
+    assert study.outcome() == local.outcome()
 
 
 def test_the_set_up_script_leaves_a_foreign_configuration_alone(tmp_path):
     conf = tmp_path / "slurm.conf"
     conf.write_text("ClusterName=production\n")
     environment = os.environ | {"HPMP_SLURM_CONF": str(conf)}
-    done = subprocess.run(
-        [ROOT / ".ci/start-slurm"], env=environment, capture_output=True, text=True
-    )
+    done = subprocess.run([START], env=environment, capture_output=True, text=True)
     assert done.returncode == 1
     assert "left as it is" in done.stderr
     assert conf.read_text() == "ClusterName=production\n"

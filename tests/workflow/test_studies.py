@@ -22,6 +22,7 @@ def by_model(project, name, column):
     return dict(project.table(name).select("model", column).iter_rows())
 
 
+@pytest.mark.slow
 def test_stations_that_leave_a_gap(project):
     """The cell of km 600 has no candidate, and nothing bridges km 560 to 900."""
     drivers = {
@@ -67,7 +68,7 @@ def test_existing_chargers_new_sites_and_a_plan_of_ones_own(project):
     changes = {
         "inputs.existing": "existing.csv",
         "inputs.plans": {"mine": "mine.csv"},
-        "route_cover": {"new_sites": True, "new_site_cost": 10},
+        "route_cover": {"new_sites": True, "new_site_cost": 10, "protect": "seen"},
         "evaluation.holdout": 0,
     }
     project.run(changed(LINE, changes), targets=DIGESTS)
@@ -106,9 +107,8 @@ def test_one_driver_with_demand_and_no_candidates(project):
 def test_unseen_coverage_comes_from_a_plan_made_without_the_driver(project):
     """Either driver needs a station that the other never passes."""
     line_study(project, stations_of([200, 800]), {"west": [0, 400], "east": [600, 1000]})
-    project.run(
-        LINE | {"models": ["route_cover"], "evaluation": {"holdout": 0.5}}, targets=["metrics.csv"]
-    )
+    changes = {"models": ["route_cover"], "route_cover.protect": "seen", "evaluation.holdout": 0.5}
+    project.run(changed(LINE, changes), targets=["metrics.csv"])
     assert by_model(project, "metrics.csv", "coverage") == {"route_cover": 1, "ceiling": 1}
     assert by_model(project, "metrics.csv", "unseen_coverage") == {"route_cover": 0, "ceiling": 1}
 
@@ -117,6 +117,7 @@ def test_unseen_coverage_comes_from_a_plan_made_without_the_driver(project):
 def test_a_long_rest_refills_in_demand_plan_and_simulation_alike(project):
     line_study(project, stations_of([250, 500]), {"a": [0, 280, 280, 700]})
     changes = {"vehicle.rest_charge_hours": 8, "models": ["route_cover"], "evaluation.holdout": 0}
+    changes["route_cover.protect"] = "seen"
     project.run(
         changed(LINE, changes), targets=["metrics.csv", "demand.parquet", "plans/route_cover.csv"]
     )

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import threading
+import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -54,6 +55,26 @@ def test_a_bad_file_gets_one_line_on_the_terminal(lean, tmp_path, name, damage, 
     for done in (study.snakemake(LEAN), study.hpmp("check")):
         assert name in error_of(done)
         assert words in error_of(done)
+
+
+@pytest.mark.slow
+def test_other_forms_of_the_same_files_give_the_same_routes(lean, tmp_path):
+    study = lean.copy_to(tmp_path / "study", with_results=False)
+    pair = pl.format("{} {}", "lon", "lat").alias("coordinates")
+    records = pl.read_csv(study.folder / "records.csv").with_columns(pair).drop("lat", "lon")
+    with zipfile.ZipFile(study.folder / "fleet.zip", "w") as archive:
+        days = records.group_by("driver_id", day=pl.col("timestamp").str.head(10))
+        for (driver, day), rows in days:
+            archive.writestr(f"{driver}/{day}.csv", rows.drop("driver_id").write_csv())
+    stations = pl.read_csv(lean.results / "stations.csv").filter("candidate").head(2)
+    stations = stations.select("station_id", pair, statusSIGAF=pl.Series(["Interdição", None]))
+    stations.write_csv(study.folder / "stations.csv")
+    study.run(
+        changed(LEAN, {"inputs.records": "fleet.zip"}), targets=["drivers.csv", "stations.csv"]
+    )
+    assert (study.results / "drivers.csv").read_text() == (lean.results / "drivers.csv").read_text()
+    published = pl.read_csv(study.results / "stations.csv")["candidate", "excluded"]
+    assert published.rows() == [(False, "not_in_service"), (True, None)]
 
 
 def test_check_says_what_it_understood(lean, tmp_path):

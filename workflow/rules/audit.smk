@@ -1,12 +1,10 @@
+HAS_ZONES = study.has_flows or study.inputs.zones
 # The files of each stage, in the order of the flow: `hpmp audit --rerun` names the first to differ.
 STAGES = {
     "network": [rules.network.output.roads],
     "candidates": [rules.candidates.output.stations, rules.candidates.output.sites],
-    "clean": [rules.clean.output.fleet, rules.clean.output.drivers],
-    "fill": [rules.routes.output.routes, rules.routes.output.table],
-    "off road": list(rules.off_road.output),
-    # Once asked for, it is kept as fresh as the rest.
-    "trajectories": [path for path in rules.trajectories.output if Path(path).exists()],
+    "zones": [rules.zones.output.zones] if HAS_ZONES else [],
+    **SOURCE_STAGES,
     "demand": [rules.demand.output.table],
     **{f"plan {plan}": plan_results(plan) for plan in PLANS},
     "rollout": list(rules.rollout.output) if HAS_ROUTE_COVER else [],
@@ -15,22 +13,28 @@ STAGES = {
     "metrics": [rules.metrics.output.metrics],
     "sizing": list(rules.sizing.output),
     "comparison": list(rules.comparison.output) if BASELINES else [],
+    "outages": list(rules.outages.output) if CHOSEN_PLANS else [],
+    **{f"schedule {plan}": schedule_results(plan) for plan in study.scheduled_plans},
+    "schedule": list(rules.schedule_totals.output) if study.scheduled_plans else [],
+    "safety": [rules.safety.output.table] if SWEPT_MODELS else [],
+    "scenarios": list(rules.scenarios.output) if study.scenarios else [],
 }
 TALLIES = [
     rules.network.output.tally,
     rules.candidates.output.tally,
-    *([rules.synthetic_fleet.output.tally] if study.inputs.records is None else []),
-    rules.clean.output.tally,
-    rules.routes.output.tally,
+    *([rules.zones.output.tally] if HAS_ZONES else []),
+    *SOURCE_TALLIES,
     *dict.fromkeys(plan_file(plan, fit).with_suffix(".json") for plan in PLANS for fit in FITS),
 ]
+RENDERINGS = [*rules.html_report.output, *rules.figures.output, *SOURCE_FIGURES]
+RENDERINGS += [rules.safety.output.png, rules.safety.output.pdf] if SWEPT_MODELS else []
 
 
 rule record:
     """Digest the inputs and results, and note the software and every count."""
     input:
-        files=[path for paths in STAGES.values() for path in paths],
-        tallies=TALLIES,
+        files=lambda wildcards: [path for paths in wanted_stages().values() for path in paths],
+        tallies=in_study(TALLIES),
         made_inputs=sources.made_files(*sources.keys),
     output:
         WORK / "record.json",
@@ -45,7 +49,9 @@ rule record:
         **resources_for("light"),
     params:
         code=code("record"),
-        stages=lambda wildcards: {stage: list(map(str, paths)) for stage, paths in STAGES.items()},
+        stages=lambda wildcards: wanted_stages(),
+        renderings=lambda wildcards: [Path(path).relative_to(OUT).as_posix() for path in RENDERINGS],
+        source=lambda wildcards: source_digest(ROOT),
         config=lambda wildcards: public_config(study),
         synthetic=SYNTHETIC,
         inputs=lambda wildcards: sources.describe(),
@@ -57,7 +63,7 @@ rule manifest:
     """Seal the study: the record, and the digests of the report and the figures."""
     input:
         record=rules.record.output[0],
-        renderings=[*rules.html_report.output, *rules.figures.output, *rules.route_figure.output],
+        renderings=RENDERINGS,
     output:
         report(
             OUT / "manifest.json",

@@ -1,10 +1,16 @@
 # The checked study, its folders, and the functions that rules share.
 
+import gc
 import hashlib
 import json
 import re
 import shlex
 import sys
+from functools import cache
+from itertools import chain
+from operator import attrgetter
+
+from snakemake.script import PythonScript
 
 # Snakemake itself limits BLAS and OpenMP to the job's threads.
 JOB_SETUP = (
@@ -18,17 +24,26 @@ if (ROOT / "src").is_dir():  # a checkout runs its own library, whatever is inst
         f"export PYTHONPATH={shlex.quote(str(ROOT / 'src'))}${{PYTHONPATH:+:$PYTHONPATH}}; "
     )
 
+from hpmp.audit.contents import ON_DEMAND
 from hpmp.config.loading import validate
 from hpmp.config.study import NAME_PATTERN
 from hpmp.errors import InputError
-from hpmp.pipeline.code_digest import code_digest
+from hpmp.models.table import MODELS
+from hpmp.pipeline.code_digest import code_digest, source_digest
 from hpmp.pipeline.job import take_errors
 from hpmp.pipeline.resources import resources_for, threads_for
+from hpmp.pipeline.slurm_states import notice_cancelled_jobs
 from hpmp.pipeline.study_inputs import StudyInputs, public_config
+from hpmp.pipeline.warm_start import start_scripts_warm
+from hpmp.progress.events import tell_progress
+from hpmp.scenarios.grid import label
+from hpmp.scenarios.variants import FOLDER, ITSELF, PATTERN, Variants
 from hpmp.sources import PACKAGE
 
 try:
-    study = validate(config, ", ".join(map(str, workflow.overwrite_configfiles)) or "config")
+    CONFIG_SOURCE = ", ".join(map(str, workflow.overwrite_configfiles)) or "config"
+    study = validate(config, CONFIG_SOURCE)
+    variants = Variants(study, CONFIG_SOURCE)
     sources = StudyInputs(study)
 except InputError as error:
     sys.exit(f"hpmp: {error}")
@@ -36,88 +51,121 @@ except InputError as error:
 OUT = sources.folder
 WORK, LOGS, BENCHMARKS = OUT / "work", OUT / "logs", OUT / "benchmarks"
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
+STUDIES = [study, *(scenario.study for scenario in variants.scenarios)]
+# Priorities: the longest chains of jobs start first, and figures fill the cores beside the report.
+LONG_WAY_TO_GO, NOTHING_WAITS = 1, -1
 SYNTHETIC = study.synthetic_inputs
-# The share of the roads, and the seed, where a synthetic fleet drives roads that the map lacks.
-UNMAPPED = (
-    (study.synthetic.unmapped_share, study.synthetic.seed)
-    if study.synthetic.unmapped_share and study.inputs.records is None
-    else None
-)
-WHOLE_ROADS = WORK / ("whole_roads.arrays" if UNMAPPED else "roads.arrays")
+# Flows are stored in a few bytes a trip, and some jobs hold several points of each.
+UNROLLED_MB = 30 * sources.own_mb("inputs.flows")
+# About a MB of schedule for each.
+SCHEDULED_MB = max(own.schedule.max_million_km for own in STUDIES)
+# Flows with no stations take their candidates from the roads.
+STAND_INS = study.has_flows and study.inputs.stations is None
 
-# A model is fitted to all drivers and, for validation, to the training drivers alone.
-FITS = ["all", "training"] if study.evaluation.holdout else ["all"]
+CELL_MODELS = [name for name, model in MODELS.items() if model.solve_cell]
+WHOLE_MODELS = [name for name, model in MODELS.items() if model.solve and not model.is_staged]
+# A model is fitted to all trips and, for validation, to the training trips alone.
+FITS = ["all", *study.training_fits]
 GIVEN_PLANS = [*study.inputs.plans, "ceiling"]
-PLANS = [*study.models, *GIVEN_PLANS]
-DETOURS = [repr(km).removesuffix(".0") for km in study.simulation.detours_km]
+PLANS = study.plans
 HAS_ROUTE_COVER = "route_cover" in study.models
 BASELINES = [plan for plan in PLANS if HAS_ROUTE_COVER and plan not in ("route_cover", "ceiling")]
+SWEPT_MODELS = [
+    name
+    for name in study.models
+    if MODELS[name].sweep
+    and study.evaluation.price_of_safety
+    and study.training_fits
+    and HAS_ROUTE_COVER
+]
 
 shell.prefix(JOB_SETUP.replace("{", "{{").replace("}", "}}"))
+notice_cancelled_jobs()
+gc.freeze()  # what is loaded by now lasts, and need not be searched for garbage again
 
 
 wildcard_constraints:
     plan=NAME_PATTERN,
-    fit="all|training",
+    fit=r"all|training|fold\d+",
+    variant=PATTERN,
     first=r"\d+",
     end=r"\d+",
 
 
 def code(script, *assets):
     """Snakemake misses edits to the library and package upgrades; this param does not."""
-    return lambda wildcards: code_digest(ROOT / "workflow" / "scripts" / f"{script}.py", *assets)
+    digest = cache(lambda: code_digest(ROOT / "workflow" / "scripts" / f"{script}.py", *assets))
+    return lambda wildcards: digest()
 
 
-def settings_digest(script, *params):
+def model_code(script, name):
+    return code(script, PACKAGE / "models" / f"{name}.py")
+
+
+def model_resources(name):
+    return setting(lambda study: MODELS[name].resources(getattr(study, name)))
+
+
+def settings_digest(digest, *params):
     """Names a folder of batches after what made them.
 
     Snakemake looks for interrupted jobs before it expands checkpoints, so it would take a batch
     that outlived a killed run as current under any later params.
     """
-    return hashlib.sha256(repr((code(script)(None), params)).encode()).hexdigest()[:8]
+    return hashlib.sha256(repr((digest(None), params)).encode()).hexdigest()[:8]
 
 
-def files_of(key):
-    """A param with the files to read and a digest of the user's own, which are not rule inputs.
-
-    Snakemake would go by their dates, and read a brace in a name as a wildcard.
+def compare_params_by_name():
+    """Snakemake compares a job's params as a set of values, so it misses two that trade values,
+    and a change from one that another param holds to one that a third holds.
     """
 
-    def files(wildcards):
-        name = key.format(**wildcards)
-        return {"paths": list(map(str, sources.files(name))), "digest": sources.fingerprint(name)}
+    def digest_of(params):
+        def digest(wildcards):
+            named = {name: own(wildcards) if callable(own) else own for name, own in params}
+            return hashlib.sha256(repr(named).encode()).hexdigest()[:16]
 
-    return files
+        return digest
 
-
-def plan_file(plan, fit):
-    return WORK / "plans" / f"{plan}.{'all' if plan in GIVEN_PLANS else fit}.parquet"
-
-
-def split_if_training(wildcards):
-    return WORK / "split.arrays" if wildcards.fit == "training" else []
-
-
-def batches(pattern, tally, unit, size, **wildcards):
-    """A batch is named after its range, so that one from another setting is never gathered."""
-    count = json.loads(Path(tally).read_text())["counts"][unit]
-    bounds = [(first, min(first + size, count)) for first in range(0, count, size)]
-    return [str(pattern).format(first=first, end=end, **wildcards) for first, end in bounds]
-
-
-def route_batches(wildcards):
-    tally = checkpoints.clean.get().output.tally
-    return batches(rules.fill.output.routes, tally, "drivers", study.fanout.drivers_per_job)
-
-
-def cell_batches(wildcards):
-    tally = checkpoints.cells.get(**wildcards).output.tally
-    pattern = getattr(rules, f"solve_{wildcards.model}").output[0]
-    return batches(pattern, tally, "cells", study.fanout.cells_per_job, fit=wildcards.fit)
+    for each in workflow.rules:
+        each.set_params(by_name=digest_of(list(each.params.items())))
 
 
 def plan_results(plan):
-    solves = expand(rules.join_cells.output.solves, model=plan, fit=FITS)
-    return (solves if plan in ("hpmp", "scp") else []) + expand(
-        rules.publish_plan.output, plan=plan
-    )
+    solves = expand(in_study([rules.join_cells.output.solves]), model=plan, fit=FITS)
+    return (solves if plan in CELL_MODELS else []) + expand(rules.publish_plan.output, plan=plan)
+
+
+def schedule_results(plan):
+    own = rules.schedule.output
+    return expand(in_study([own.rows, own.trucks, own.stranded, *rules.sites.output]), plan=plan)
+
+
+def rules_to_run():
+    needed = {job.rule.name for job in workflow.dag.needrun_jobs()}
+    return [each for each in workflow.rules if each.name in needed]
+
+
+def job_errors():
+    """What failed jobs have left to say, which is then forgotten."""
+    folders = [OUT, *Path(f"{OUT}{FOLDER}").glob("*")]
+    return [
+        message + variants.in_words(str(folder).removeprefix(str(OUT)))
+        for folder in folders
+        for message in take_errors(folder / "logs")
+    ]
+
+
+@cache
+def wanted_stages():
+    """A result that is built on demand counts if it exists or is a target of this run.
+
+    Decided once, since a job removes the file that it is making again.
+    """
+    targets = {Path(target).resolve() for target in workflow.dag_settings.targets}
+    absent = {OUT / name for name in ON_DEMAND if not (OUT / name).exists()}
+    unwanted = {path for path in absent if path.resolve() not in targets}
+    return {
+        stage: [path for path in in_study(paths) if Path(path) not in unwanted]
+        for stage, paths in STAGES.items()
+    }

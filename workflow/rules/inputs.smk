@@ -1,16 +1,16 @@
 rule network:
     """Build the road graph with its spatial index and routing hierarchy."""
     input:
-        made=sources.made_files("inputs.roads"),
+        made=made_files("inputs.roads"),
         history=sources.history_marker(),
     output:
-        roads=WORK / "roads.arrays",
-        whole=WHOLE_ROADS if UNMAPPED else [],
-        tally=WORK / "tallies/network.json",
+        roads=OWN / "work/roads.arrays",
+        whole=OWN / "work/whole_roads.arrays" if study.unmapped_roads else [],
+        tally=OWN / "work/tallies/network.json",
     log:
-        LOGS / "network.log",
+        OWN / "logs/network.log",
     benchmark:
-        BENCHMARKS / "network.tsv"
+        OWN / "benchmarks/network.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("network", sources.own_mb("inputs.roads"))
@@ -19,25 +19,30 @@ rule network:
     params:
         code=code("network"),
         files=files_of("inputs.roads"),
-        roads=study.roads.model_dump(),
-        unmapped=UNMAPPED,
+        roads=setting("roads"),
+        unmapped=setting("unmapped_roads"),
     script:
         "../scripts/network.py"
 
 
-rule candidates:
-    """Read the stations and existing chargers, and keep those by a road as sites."""
+checkpoint candidates:
+    """Read the stations and existing chargers, and keep those by a road as sites.
+
+    Whether any has a limit decides if route_cover needs relief.
+    """
     input:
-        roads=rules.network.output.roads,
-        made=sources.made_files("inputs.stations", "inputs.existing"),
+        roads=ROADS,
+        made=made_files("inputs.stations", "inputs.existing"),
+        stand_ins=made("stand_ins", "work/stand_ins.parquet") if STAND_INS else [],
+        stand_ins_tally=made("stand_ins", "work/stand_ins.json") if STAND_INS else [],
     output:
-        stations=OUT / "stations.csv",
-        sites=WORK / "sites.parquet",
-        tally=WORK / "tallies/stations.json",
+        stations=OWN / "stations.csv",
+        sites=OWN / "work/sites.parquet",
+        tally=OWN / "work/tallies/stations.json",
     log:
-        LOGS / "candidates.log",
+        OWN / "logs/candidates.log",
     benchmark:
-        BENCHMARKS / "candidates.tsv"
+        OWN / "benchmarks/candidates.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("light")
@@ -47,36 +52,36 @@ rule candidates:
         code=code("candidates"),
         stations=files_of("inputs.stations"),
         existing=files_of("inputs.existing"),
-        stations_reading=study.reading.stations.model_dump() if study.inputs.stations else {},
-        existing_reading=study.reading.existing.model_dump() if study.inputs.existing else {},
-        max_road_distance_km=study.candidates.max_road_distance_km,
-        unit_cost=study.candidates.unit_cost,
+        stations_reading=reading_of("stations"),
+        existing_reading=reading_of("existing"),
+        max_road_distance_km=setting("candidates.max_road_distance_km"),
+        unit_cost=setting("candidates.unit_cost"),
     script:
         "../scripts/candidates.py"
 
 
-checkpoint clean:
-    """Read and filter the records. The number of drivers left decides the fan-out."""
+rule zones:
+    """Read the zones, or take the graph's nodes, and find the road of each."""
     input:
-        roads=rules.network.output.roads,
-        made=sources.made_files("inputs.records"),
+        roads=ROADS,
+        made=made_files("inputs.roads", "inputs.zones"),
     output:
-        fleet=WORK / "fleet.arrays",
-        drivers=WORK / "drivers.parquet",
-        tally=WORK / "tallies/records.json",
+        zones=OWN / "work/zones.parquet",
+        tally=OWN / "work/tallies/zones.json",
     log:
-        LOGS / "clean.log",
+        OWN / "logs/zones.log",
     benchmark:
-        BENCHMARKS / "clean.tsv"
+        OWN / "benchmarks/zones.tsv"
     conda:
         ENVIRONMENT
-    threads: threads_for("table", sources.own_mb("inputs.records"))
+    threads: threads_for("table", sources.own_mb("inputs.zones"))
     resources:
-        **resources_for("table", sources.own_mb("inputs.records")),
+        **resources_for("table", sources.own_mb("inputs.zones")),
     params:
-        code=code("clean"),
-        files=files_of("inputs.records"),
-        reading=study.reading.records.model_dump() if study.inputs.records else {},
-        cleaning=study.cleaning.model_dump(),
+        code=code("zones"),
+        roads=files_of("inputs.roads"),
+        zones=files_of("inputs.zones"),
+        reading=reading_of("zones"),
+        max_road_distance_km=setting("flows.max_road_distance_km"),
     script:
-        "../scripts/clean.py"
+        "../scripts/zones.py"

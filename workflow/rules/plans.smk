@@ -1,14 +1,14 @@
 rule ceiling:
     """Build every candidate."""
     input:
-        sites=rules.candidates.output.sites,
+        sites=SITES,
     output:
-        plan=WORK / "plans/ceiling.all.parquet",
-        tally=WORK / "plans/ceiling.all.json",
+        plan=OWN / "work/plans/ceiling.all.parquet",
+        tally=OWN / "work/plans/ceiling.all.json",
     log:
-        LOGS / "ceiling.log",
+        OWN / "logs/ceiling.log",
     benchmark:
-        BENCHMARKS / "ceiling.tsv"
+        OWN / "benchmarks/ceiling.tsv"
     localrule: True
     conda:
         ENVIRONMENT
@@ -24,16 +24,16 @@ rule ceiling:
 rule own_plan:
     """Read a plan of the user's."""
     input:
-        roads=rules.network.output.roads,
-        sites=rules.candidates.output.sites,
-        made=lambda wildcards: sources.made_files(f"inputs.plans.{wildcards.plan}"),
+        roads=ROADS,
+        sites=SITES,
+        made=made_files("inputs.plans.{plan}"),
     output:
-        plan=WORK / "plans/{plan}.all.parquet",
-        tally=WORK / "plans/{plan}.all.json",
+        plan=OWN / "work/plans/{plan}.all.parquet",
+        tally=OWN / "work/plans/{plan}.all.json",
     log:
-        LOGS / "own_plan/{plan}.log",
+        OWN / "logs/own_plan/{plan}.log",
     benchmark:
-        BENCHMARKS / "own_plan/{plan}.tsv"
+        OWN / "benchmarks/own_plan/{plan}.tsv"
     wildcard_constraints:
         plan="|".join(map(re.escape, study.inputs.plans)) or "(?!)",
     localrule: True
@@ -45,8 +45,8 @@ rule own_plan:
     params:
         code=code("own_plan"),
         files=files_of("inputs.plans.{plan}"),
-        reading=study.reading.plans.model_dump(),
-        unit_cost=study.candidates.unit_cost,
+        reading=setting("reading.plans"),
+        unit_cost=setting("candidates.unit_cost"),
     script:
         "../scripts/own_plan.py"
 

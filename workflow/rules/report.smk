@@ -1,38 +1,3 @@
-rule route_figure:
-    """The paper's figure 1. It shows one driver, so no report holds it unasked."""
-    input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        drivers=rules.routes.output.drivers,
-        fleet=rules.clean.output.fleet,
-    output:
-        png=(
-            report(
-                OUT / "figures/route.png",
-                caption="../report/route.rst",
-                category="Figures",
-                labels={"result": "One route"},
-            )
-            if study.report.show_driver
-            else OUT / "figures/route.png"
-        ),
-        pdf=OUT / "figures/route.pdf",
-    log:
-        LOGS / "route_figure.log",
-    benchmark:
-        BENCHMARKS / "route_figure.tsv"
-    conda:
-        ENVIRONMENT
-    threads: threads_for("report")
-    resources:
-        **resources_for("report"),
-    params:
-        code=code("route_figure"),
-        synthetic=bool(SYNTHETIC),
-    script:
-        "../scripts/route_figure.py"
-
-
 rule figures:
     """The paper's figures 2 and 3, and coverage against stations built."""
     input:
@@ -63,6 +28,7 @@ rule figures:
         LOGS / "figures.log",
     benchmark:
         BENCHMARKS / "figures.tsv"
+    priority: NOTHING_WAITS
     localrule: True
     conda:
         ENVIRONMENT
@@ -72,6 +38,7 @@ rule figures:
     params:
         code=code("figures"),
         detour_km=study.route_cover.detour_km,
+        who="Trucks that" if study.has_flows else "Drivers who",
         synthetic=bool(SYNTHETIC),
     script:
         "../scripts/figures.py"
@@ -81,10 +48,10 @@ rule html_report:
     """One self-contained page to decide from."""
     input:
         record=WORK / "record.json",
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        demand=rules.demand.output.demand,
-        route_figure=rules.route_figure.output.png if study.report.show_driver else [],
+        roads=ROADS,
+        trips=TRIPS,
+        demand=DEMAND,
+        source_figures=SOURCE_FIGURES if study.report.show_driver else [],
     output:
         OUT / "report.html",
     log:

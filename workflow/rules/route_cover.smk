@@ -1,20 +1,22 @@
-COVER_SETTINGS = study.route_cover.model_dump(exclude={"budget"})
+COVER_SETTINGS = setting(lambda study: study.route_cover.model_dump(exclude={"budget"}))
 
 
 rule route_cover_full:
     """The cheapest stations that cover all that can be covered."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        sites=rules.candidates.output.sites,
+        roads=ROADS,
+        trips=TRIPS,
+        sites=SITES,
+        zones=ZONES_IF_GIVEN,
         split=split_if_training,
     output:
-        plan=WORK / "plans/route_cover_full.{fit}.parquet",
-        tally=WORK / "plans/route_cover_full.{fit}.json",
+        plan=OWN / "work/plans/route_cover_full.{fit}.parquet",
+        tally=OWN / "work/plans/route_cover_full.{fit}.json",
     log:
-        LOGS / "route_cover_full/{fit}.log",
+        OWN / "logs/route_cover_full/{fit}.log",
     benchmark:
-        BENCHMARKS / "route_cover_full/{fit}.tsv"
+        OWN / "benchmarks/route_cover_full/{fit}.tsv"
+    priority: LONG_WAY_TO_GO
     conda:
         ENVIRONMENT
     threads: threads_for("route_cover")
@@ -22,29 +24,66 @@ rule route_cover_full:
         **resources_for("route_cover"),
     params:
         code=code("route_cover_full"),
-        range_km=study.vehicle.range_km,
-        rest_hours=study.vehicle.rest_charge_hours,
+        range_km=setting("vehicle.range_km"),
+        rest_hours=setting("vehicle.rest_charge_hours"),
+        by_road=setting("by_road"),
+        preferred_detour_km=setting("simulation.preferred_detour_km"),
         settings=COVER_SETTINGS,
     script:
         "../scripts/route_cover_full.py"
 
 
+rule route_cover_relief:
+    """That plan, with more stations where one would overflow its limit."""
+    input:
+        roads=ROADS,
+        trips=TRIPS,
+        sites=SITES,
+        split=split_if_training,
+        full=full_cover(".parquet"),
+        full_tally=full_cover(".json"),
+    output:
+        plan=OWN / "work/plans/route_cover_relief.{fit}.parquet",
+        tally=OWN / "work/plans/route_cover_relief.{fit}.json",
+    log:
+        OWN / "logs/route_cover_relief/{fit}.log",
+    benchmark:
+        OWN / "benchmarks/route_cover_relief/{fit}.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("relief")
+    resources:
+        **resources_for("relief", SCHEDULED_MB),
+    params:
+        code=code("route_cover_relief"),
+        range_km=setting("vehicle.range_km"),
+        rest_hours=setting("vehicle.rest_charge_hours"),
+        by_road=setting("by_road"),
+        settings=COVER_SETTINGS,
+        terms=setting("schedule_terms"),
+        limits=setting("default_limits"),
+    script:
+        "../scripts/route_cover_relief.py"
+
+
 rule route_cover:
     """That plan, cut to the budget if there is one."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        sites=rules.candidates.output.sites,
+        roads=ROADS,
+        trips=TRIPS,
+        sites=SITES,
+        zones=ZONES_IF_GIVEN,
         split=split_if_training,
-        full=rules.route_cover_full.output.plan,
-        full_tally=rules.route_cover_full.output.tally,
+        unrelieved=full_cover(".parquet"),
+        full=cover_to_cut(".parquet"),
+        full_tally=cover_to_cut(".json"),
     output:
-        plan=WORK / "plans/route_cover.{fit}.parquet",
-        tally=WORK / "plans/route_cover.{fit}.json",
+        plan=OWN / "work/plans/route_cover.{fit}.parquet",
+        tally=OWN / "work/plans/route_cover.{fit}.json",
     log:
-        LOGS / "route_cover/{fit}.log",
+        OWN / "logs/route_cover/{fit}.log",
     benchmark:
-        BENCHMARKS / "route_cover/{fit}.tsv"
+        OWN / "benchmarks/route_cover/{fit}.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("route_cover")
@@ -52,10 +91,12 @@ rule route_cover:
         **resources_for("route_cover"),
     params:
         code=code("route_cover_budget"),
-        range_km=study.vehicle.range_km,
-        rest_hours=study.vehicle.rest_charge_hours,
+        range_km=setting("vehicle.range_km"),
+        rest_hours=setting("vehicle.rest_charge_hours"),
+        by_road=setting("by_road"),
+        preferred_detour_km=setting("simulation.preferred_detour_km"),
         settings=COVER_SETTINGS,
-        budget=study.route_cover.budget,
+        budget=setting("route_cover.budget"),
     script:
         "../scripts/route_cover_budget.py"
 
@@ -63,12 +104,13 @@ rule route_cover:
 rule route_cover_at_cost:
     """That plan, cut to a baseline's cost."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        sites=rules.candidates.output.sites,
+        roads=ROADS,
+        trips=TRIPS,
+        sites=SITES,
+        zones=ZONES_IF_GIVEN,
         split=split_if_training,
-        full=rules.route_cover_full.output.plan,
-        full_tally=rules.route_cover_full.output.tally,
+        full=full_cover(".parquet"),
+        full_tally=full_cover(".json"),
         baseline=lambda wildcards: plan_file(wildcards.plan, wildcards.fit),
     output:
         plan=WORK / "plans/route_cover_at_{plan}.{fit}.parquet",
@@ -77,6 +119,7 @@ rule route_cover_at_cost:
         LOGS / "route_cover_at_cost/{plan}.{fit}.log",
     benchmark:
         BENCHMARKS / "route_cover_at_cost/{plan}.{fit}.tsv"
+    priority: LONG_WAY_TO_GO
     conda:
         ENVIRONMENT
     threads: threads_for("route_cover")
@@ -86,6 +129,8 @@ rule route_cover_at_cost:
         code=code("route_cover_budget"),
         range_km=study.vehicle.range_km,
         rest_hours=study.vehicle.rest_charge_hours,
+        by_road=study.by_road,
+        preferred_detour_km=study.simulation.preferred_detour_km,
         settings=COVER_SETTINGS,
     script:
         "../scripts/route_cover_budget.py"
@@ -94,9 +139,9 @@ rule route_cover_at_cost:
 rule rollout:
     """What each station adds, in build order."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        sites=rules.candidates.output.sites,
+        roads=ROADS,
+        trips=TRIPS,
+        sites=SITES,
         plan=plan_file("route_cover", "all"),
     output:
         report(
@@ -118,6 +163,7 @@ rule rollout:
         code=code("rollout"),
         range_km=study.vehicle.range_km,
         rest_hours=study.vehicle.rest_charge_hours,
+        by_road=study.by_road,
         settings=COVER_SETTINGS,
         synthetic=bool(SYNTHETIC),
     script:
@@ -127,9 +173,9 @@ rule rollout:
 rule gaps:
     """The road stretches that no candidate can bridge."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        sites=rules.candidates.output.sites,
+        roads=ROADS,
+        trips=TRIPS,
+        sites=SITES,
     output:
         gaps=OUT / "gaps.geojson",
     log:
@@ -145,6 +191,7 @@ rule gaps:
         code=code("gaps"),
         range_km=study.vehicle.range_km,
         rest_hours=study.vehicle.rest_charge_hours,
+        by_road=study.by_road,
         detour_km=study.route_cover.detour_km,
         synthetic=bool(SYNTHETIC),
     script:

@@ -1,19 +1,17 @@
 rule simulate:
-    """Run Algorithm 1 for one plan at one detour, and for its training plan on the held-out."""
+    """Run Algorithm 1 for one plan at one detour, and for its training plans on the held-out."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        plan=WORK / "plans/{plan}.all.parquet",
-        training_plan=lambda wildcards: (
-            plan_file(wildcards.plan, "training") if "training" in FITS else []
-        ),
-        split=rules.split.output.split if "training" in FITS else [],
+        roads=ROADS,
+        trips=TRIPS,
+        plan=whole_plan,
+        training_plans=training_plans,
+        splits=training_splits,
     output:
-        trial=WORK / "trials/{plan}/{detour}km.arrays",
+        trial=OWN / "work/trials/{plan}/{detour}km.arrays",
     log:
-        LOGS / "simulate/{plan}.{detour}km.log",
+        OWN / "logs/simulate/{plan}.{detour}km.log",
     benchmark:
-        BENCHMARKS / "simulate/{plan}.{detour}km.tsv"
+        OWN / "benchmarks/simulate/{plan}.{detour}km.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("light")
@@ -21,9 +19,10 @@ rule simulate:
         **resources_for("light"),
     params:
         code=code("simulate"),
-        range_km=study.vehicle.range_km,
-        rest_hours=study.vehicle.rest_charge_hours,
-        preferred_detour_km=study.simulation.preferred_detour_km,
+        range_km=setting("vehicle.range_km"),
+        rest_hours=setting("vehicle.rest_charge_hours"),
+        by_road=setting("by_road"),
+        preferred_detour_km=setting("simulation.preferred_detour_km"),
     script:
         "../scripts/simulate.py"
 
@@ -32,9 +31,9 @@ rule metrics:
     """Score every plan at every detour."""
     input:
         plans=[plan_file(plan, "all") for plan in PLANS],
-        trials=expand(rules.simulate.output.trial, plan=PLANS, detour=DETOURS),
-        routes=rules.routes.output.routes,
-        drivers=rules.routes.output.drivers,
+        trials=trial_files(PLANS, study.simulation.detours_km),
+        trips=TRIPS,
+        labels=TRIP_LABELS,
     output:
         metrics=report(
             OUT / "metrics.csv",
@@ -67,8 +66,8 @@ rule sizing:
     """Size every built station."""
     input:
         plans=[plan_file(plan, "all") for plan in PLANS],
-        trials=expand(rules.simulate.output.trial, plan=PLANS, detour=DETOURS),
-        routes=rules.routes.output.routes,
+        trials=trial_files(PLANS, study.simulation.detours_km),
+        trips=TRIPS,
     output:
         OUT / "sizing.csv",
     log:
@@ -98,8 +97,8 @@ rule comparison:
     """Set each baseline beside route_cover held to that baseline's cost."""
     input:
         plans=[plan_file(plan, "all") for plan in BASELINES + HELD_PLANS],
-        trials=expand(rules.simulate.output.trial, plan=BASELINES + HELD_PLANS, detour=DETOURS),
-        routes=rules.routes.output.routes,
+        trials=trial_files(BASELINES + HELD_PLANS, study.simulation.detours_km),
+        trips=TRIPS,
     output:
         report(
             OUT / "comparison.csv",

@@ -1,3 +1,6 @@
+MOST_DRIVER_DAYS = max(own.synthetic.drivers * own.synthetic.days for own in STUDIES)
+
+
 rule download:
     """Fetch an input on the submitting host, since compute nodes often have no network."""
     output:
@@ -43,13 +46,13 @@ rule synthetic_roads:
 rule synthetic_stations:
     """Invent stations beside the roads."""
     input:
-        roads=WORK / "roads.arrays",
+        roads=ROADS,
     output:
-        OUT / "synthetic/stations.csv",
+        OWN / "synthetic/stations.csv",
     log:
-        LOGS / "synthetic_stations.log",
+        OWN / "logs/synthetic_stations.log",
     benchmark:
-        BENCHMARKS / "synthetic_stations.tsv"
+        OWN / "benchmarks/synthetic_stations.tsv"
     localrule: True
     conda:
         ENVIRONMENT
@@ -58,7 +61,7 @@ rule synthetic_stations:
         **resources_for("light"),
     params:
         code=code("synthetic_stations"),
-        seed=study.synthetic.seed,
+        seed=setting("synthetic.seed"),
         is_demo=study.inputs.roads is None,
     script:
         "../scripts/synthetic_stations.py"
@@ -67,30 +70,30 @@ rule synthetic_stations:
 rule synthetic_fleet:
     """Drive a fleet over the roads and record it as phones would."""
     input:
-        roads=WHOLE_ROADS,
-        made=sources.made_files("synthetic.places"),
+        roads=made("network", "work/whole_roads.arrays") if study.unmapped_roads else ROADS,
+        made=made_files("synthetic.places"),
     output:
-        records=OUT / "synthetic/records.csv",
-        truth=OUT / "synthetic/true_routes.arrays",
-        true_km=OUT / "synthetic/true_km.csv",
-        tally=WORK / "tallies/synthetic_fleet.json",
+        records=OWN / "synthetic/records.csv",
+        truth=OWN / "synthetic/true_routes.arrays",
+        true_km=OWN / "synthetic/true_km.csv",
+        tally=OWN / "work/tallies/synthetic_fleet.json",
     log:
-        LOGS / "synthetic_fleet.log",
+        OWN / "logs/synthetic_fleet.log",
     benchmark:
-        BENCHMARKS / "synthetic_fleet.tsv"
+        OWN / "benchmarks/synthetic_fleet.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("synthetic_fleet")
     resources:
-        **resources_for("synthetic_fleet", study.synthetic.drivers * study.synthetic.days / 800),
+        **resources_for("synthetic_fleet", MOST_DRIVER_DAYS / 800),
     params:
         code=code("synthetic_fleet", PACKAGE / "synthetic/cities.csv"),
         places=files_of("synthetic.places"),
-        reading=study.reading.places.model_dump() if study.synthetic.places else {},
-        drivers=study.synthetic.drivers,
-        days=study.synthetic.days,
-        faulty_share=study.synthetic.faulty_share,
-        seed=study.synthetic.seed,
+        reading=reading_of("places", "synthetic.places"),
+        drivers=setting("synthetic.drivers"),
+        days=setting("synthetic.days"),
+        faulty_share=setting("synthetic.faulty_share"),
+        seed=setting("synthetic.seed"),
         is_demo=study.inputs.roads is None,
     script:
         "../scripts/synthetic_fleet.py"

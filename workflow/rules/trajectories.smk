@@ -1,18 +1,49 @@
-MATCHING = study.matching.model_dump(include={"method", "off_road_m"})
-FILL_SETTINGS = settings_digest("fill", MATCHING)
+# GPS records as the source of trips.
+
+MATCHING = setting(lambda study: study.matching.model_dump(include={"method", "off_road_m"}))
+FILL_SETTINGS = settings_digest(code("fill"), MATCHING({}))
+FLEET = made("fleet", "work/fleet.arrays")
+PLANNED_DRIVERS = WORK / "planned_drivers.parquet"
+
+
+checkpoint clean:
+    """Read and filter the records. The number of drivers left decides the fan-out."""
+    input:
+        roads=ROADS,
+        made=made_files("inputs.records"),
+    output:
+        fleet=OWN / "work/fleet.arrays",
+        drivers=OWN / "work/drivers.parquet",
+        tally=OWN / "work/tallies/records.json",
+    log:
+        OWN / "logs/clean.log",
+    benchmark:
+        OWN / "benchmarks/clean.tsv"
+    conda:
+        ENVIRONMENT
+    threads: threads_for("clean", sources.own_mb("inputs.records"))
+    resources:
+        **resources_for("clean", sources.own_mb("inputs.records")),
+    params:
+        code=code("clean"),
+        files=files_of("inputs.records"),
+        reading=reading_of("records"),
+        cleaning=setting("cleaning"),
+    script:
+        "../scripts/clean.py"
 
 
 rule fill:
     """Fill the routes of a batch of drivers."""
     input:
-        roads=rules.network.output.roads,
-        fleet=rules.clean.output.fleet,
+        roads=ROADS,
+        fleet=FLEET,
     output:
-        routes=WORK / "routes" / FILL_SETTINGS / "{first}-{end}.arrays",
+        routes=OWN / "work/routes" / FILL_SETTINGS / "{first}-{end}.arrays",
     log:
-        LOGS / "fill/{first}-{end}.log",
+        OWN / "logs/fill/{first}-{end}.log",
     benchmark:
-        BENCHMARKS / "fill/{first}-{end}.tsv"
+        OWN / "benchmarks/fill/{first}-{end}.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("fill")
@@ -28,19 +59,20 @@ rule fill:
 rule routes:
     """Gather the batches, judge every route, and keep those to plan for."""
     input:
-        roads=rules.network.output.roads,
+        roads=ROADS,
         batches=route_batches,
-        fleet=rules.clean.output.fleet,
-        drivers=rules.clean.output.drivers,
+        fleet=FLEET,
+        drivers=made("fleet", "work/drivers.parquet"),
     output:
-        routes=WORK / "routes.arrays",
-        drivers=WORK / "planned_drivers.parquet",
-        table=OUT / "drivers.csv",
-        tally=WORK / "tallies/routes.json",
+        trips=OWN / "work/trips.arrays",
+        labels=OWN / "work/trip_labels.parquet",
+        drivers=OWN / "work/planned_drivers.parquet",
+        table=OWN / "drivers.csv",
+        tally=OWN / "work/tallies/routes.json",
     log:
-        LOGS / "routes.log",
+        OWN / "logs/routes.log",
     benchmark:
-        BENCHMARKS / "routes.tsv"
+        OWN / "benchmarks/routes.tsv"
     conda:
         ENVIRONMENT
     threads: threads_for("light")
@@ -48,7 +80,7 @@ rule routes:
         **resources_for("light"),
     params:
         code=code("routes"),
-        review=study.review_settings,
+        review=setting("review_settings"),
     script:
         "../scripts/routes.py"
 
@@ -56,8 +88,8 @@ rule routes:
 rule off_road:
     """Map the places where trucks leave the roads."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
+        roads=ROADS,
+        trips=TRIPS,
     output:
         OUT / "off_road.geojson",
     log:
@@ -79,9 +111,9 @@ rule off_road:
 rule trajectories:
     """Write every route point. Large, so built only when asked for."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        drivers=rules.routes.output.drivers,
+        roads=ROADS,
+        trips=TRIPS,
+        drivers=PLANNED_DRIVERS,
     output:
         OUT / "trajectories.parquet",
     log:
@@ -99,51 +131,53 @@ rule trajectories:
         "../scripts/trajectories.py"
 
 
-rule demand:
-    """Mark where each battery would run empty."""
+rule route_figure:
+    """The paper's figure 1. It shows one driver, so no report holds it unasked."""
     input:
-        roads=rules.network.output.roads,
-        routes=rules.routes.output.routes,
-        drivers=rules.routes.output.drivers,
+        roads=ROADS,
+        roads_tally=WORK / "tallies/network.json",
+        trips=TRIPS,
+        drivers=PLANNED_DRIVERS,
+        fleet=FLEET,
     output:
-        demand=WORK / "demand.arrays",
-        table=OUT / "demand.parquet",
+        png=(
+            report(
+                OUT / "figures/route.png",
+                caption="../report/route.rst",
+                category="Figures",
+                labels={"result": "One route"},
+            )
+            if study.report.show_driver
+            else OUT / "figures/route.png"
+        ),
+        pdf=OUT / "figures/route.pdf",
     log:
-        LOGS / "demand.log",
+        LOGS / "route_figure.log",
     benchmark:
-        BENCHMARKS / "demand.tsv"
+        BENCHMARKS / "route_figure.tsv"
+    priority: NOTHING_WAITS
     conda:
         ENVIRONMENT
-    threads: threads_for("light")
+    threads: threads_for("report")
     resources:
-        **resources_for("light"),
+        **resources_for("report"),
     params:
-        code=code("demand"),
-        range_km=study.vehicle.range_km,
-        rest_hours=study.vehicle.rest_charge_hours,
+        code=code("route_figure"),
+        synthetic=bool(SYNTHETIC),
+        synthetic_roads="roads" in SYNTHETIC,
     script:
-        "../scripts/demand.py"
+        "../scripts/route_figure.py"
 
 
-rule split:
-    """Choose the drivers who are held out."""
-    input:
-        drivers=rules.routes.output.drivers,
-    output:
-        split=WORK / "split.arrays",
-    log:
-        LOGS / "split.log",
-    benchmark:
-        BENCHMARKS / "split.tsv"
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: threads_for("light")
-    resources:
-        **resources_for("light"),
-    params:
-        code=code("split"),
-        holdout=study.evaluation.holdout,
-        seed=study.evaluation.seed,
-    script:
-        "../scripts/split.py"
+SOURCE_STAGES = {
+    "clean": [rules.clean.output.fleet, rules.clean.output.drivers],
+    "fill": [rules.routes.output.trips, rules.routes.output.table],
+    "off road": list(rules.off_road.output),
+    "trajectories": list(rules.trajectories.output),
+}
+SOURCE_TALLIES = [
+    *([rules.synthetic_fleet.output.tally] if study.inputs.records is None else []),
+    rules.clean.output.tally,
+    rules.routes.output.tally,
+]
+SOURCE_FIGURES = list(rules.route_figure.output)

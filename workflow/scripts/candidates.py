@@ -1,18 +1,25 @@
+import numpy as np
+
+from hpmp.inputs.reading import Reading
 from hpmp.pipeline.job import job_log
-from hpmp.pipeline.reading import read_marked_stations
+from hpmp.pipeline.marked_stations import read_marked_stations
 from hpmp.pipeline.tally import write_tally
 from hpmp.roads.road_map import RoadMap
-from hpmp.siting.sites import gather_sites
-from hpmp.storage import load_arrays
-from hpmp.tables import write_csv, write_parquet
+from hpmp.siting.sites import gather_sites, mark_candidates
+from hpmp.storage import load_arrays, read_json
+from hpmp.tables import read_parquet, write_csv, write_parquet
 
 with job_log(snakemake):
     params = snakemake.params
     roads = load_arrays(snakemake.input.roads, RoadMap)
     near_km = params.max_road_distance_km
-    stations = read_marked_stations(
-        roads, params.stations["paths"], params.stations_reading, "stations", near_km
-    )
+    if params.stations["paths"]:
+        stations = read_marked_stations(
+            roads, params.stations["paths"], params.stations_reading, "stations", near_km
+        )
+    else:
+        marked = mark_candidates(roads, read_parquet(snakemake.input.stand_ins), np.inf)
+        stations = Reading(marked, **read_json(snakemake.input.stand_ins_tally))
     counts, notes, existing = stations.counts, stations.notes, None
     if params.existing["paths"]:
         built = read_marked_stations(
@@ -22,6 +29,6 @@ with job_log(snakemake):
         notes, existing = notes + built.notes, built.table
     sites, site_counts = gather_sites(stations.table, existing, params.unit_cost)
     published = ["station_id", "lat", "lon", "candidate", "name", "cost", "road_distance_km"]
-    write_csv(snakemake.output.stations, stations.table.select(published))
+    write_csv(snakemake.output.stations, stations.table.select(*published, "^(excluded|max_.*)$"))
     write_parquet(snakemake.output.sites, sites)
     write_tally(snakemake.output.tally, counts | site_counts, notes)

@@ -3,10 +3,10 @@ from hpmp.pipeline.trial_files import load_runs
 from hpmp.simulation.metrics import comparison_table, metrics_table
 from hpmp.storage import load_arrays
 from hpmp.tables import write_csv
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.table import Trips
 
 with job_log(snakemake):
     runs, synthetic = load_runs(snakemake.input, snakemake.params), snakemake.params.synthetic
-    routes = load_arrays(snakemake.input.routes, Routes)
-    table = comparison_table(metrics_table(runs, routes), "route_cover")
+    trips = load_arrays(snakemake.input.trips, Trips)
+    table = comparison_table(metrics_table(runs, trips), "route_cover")
     write_csv(snakemake.output[0], table.with_columns(synthetic=synthetic))

@@ -5,10 +5,12 @@ from hpmp.tables import read_csv
 
 with job_log(snakemake):
     files, output, synthetic = snakemake.input, snakemake.output, snakemake.params.synthetic
-    metrics = read_csv(files.metrics)
+    metrics, who = read_csv(files.metrics), snakemake.params.who
     rollout = read_csv(files.rollout[0]) if files.rollout else None
-    save_figure(coverage_chart(metrics), output.coverage, synthetic)
+    save_figure(coverage_chart(metrics, who), output.coverage, synthetic)
     save_figure(usage_chart(metrics, read_csv(files.usage)), output.usage, synthetic)
     save_figure(
-        stations_chart(metrics, rollout, snakemake.params.detour_km), output.stations, synthetic
+        stations_chart(metrics, rollout, snakemake.params.detour_km, who),
+        output.stations,
+        synthetic,
     )

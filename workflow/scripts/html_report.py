@@ -5,12 +5,13 @@ from hpmp.report.page import render_report
 from hpmp.report.results import load_results
 from hpmp.roads.road_map import RoadMap
 from hpmp.storage import atomic, load_arrays, read_json
-from hpmp.trajectories.routes import Demand, Routes
+from hpmp.trips.demand import Demand
+from hpmp.trips.table import Trips
 
 with job_log(snakemake):
-    network = load_arrays(snakemake.input.roads, RoadMap).network
-    routes = load_arrays(snakemake.input.routes, Routes)
-    demand, output = load_arrays(snakemake.input.demand, Demand), Path(snakemake.output[0])
-    results = load_results(output.parent, read_json(snakemake.input.record))
+    files, output = snakemake.input, Path(snakemake.output[0])
+    roads, trips = load_arrays(files.roads, RoadMap), load_arrays(files.trips, Trips)
+    results = load_results(output.parent, read_json(files.record))
+    page = render_report(results, roads, trips, load_arrays(files.demand, Demand))
     with atomic(output) as scratch:
-        scratch.write_text(render_report(results, network, routes, demand), "utf-8")
+        scratch.write_text(page, "utf-8")

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from hpmp.pipeline.job import job_log, log
 from hpmp.pipeline.tally import write_tally
-from hpmp.roads.reading import read_network
+from hpmp.roads.from_file import read_network
 from hpmp.roads.road_map import index_network
 from hpmp.storage import save_arrays
 

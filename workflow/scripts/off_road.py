@@ -3,9 +3,9 @@ from hpmp.roads.road_map import RoadMap
 from hpmp.storage import load_arrays
 from hpmp.tables import point_features, write_features
 from hpmp.trajectories.off_road import off_road_places
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.routes import Routes
 
 with job_log(snakemake):
     roads = load_arrays(snakemake.input.roads, RoadMap)
-    places = off_road_places(roads, load_arrays(snakemake.input.routes, Routes).legs)
+    places = off_road_places(roads, load_arrays(snakemake.input.trips, Routes).legs)
     write_features(snakemake.output[0], point_features(places), snakemake.params.synthetic)

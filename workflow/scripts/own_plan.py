@@ -1,6 +1,6 @@
 from hpmp.pipeline.job import job_log
+from hpmp.pipeline.marked_stations import read_marked_stations
 from hpmp.pipeline.plan_files import save_plan
-from hpmp.pipeline.reading import read_marked_stations
 from hpmp.roads.road_map import RoadMap
 from hpmp.siting.given import own_plan
 from hpmp.storage import load_arrays
@@ -13,4 +13,4 @@ with job_log(snakemake):
     )
     plan = own_plan(reading.table, read_parquet(snakemake.input.sites), snakemake.params.unit_cost)
     plan.summary.update(reading.counts)
-    save_plan(plan, snakemake.output)
+    save_plan(plan, snakemake.output, reading.notes)

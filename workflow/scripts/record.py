@@ -10,4 +10,5 @@ with job_log(snakemake):
     stages = {stage: list(map(Path, paths)) for stage, paths in params.stages.items()}
     tallies = list(map(Path, snakemake.input.tallies))
     study = describe_study(output.parent.parent, params.config, params.inputs, stages, tallies)
-    write_json(output, study | {"synthetic": params.synthetic} | software())
+    study["renderings"] = dict.fromkeys(params.renderings)  # their digests come once they are drawn
+    write_json(output, study | {"synthetic": params.synthetic} | software(params.source))

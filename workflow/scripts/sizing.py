@@ -3,11 +3,12 @@ from hpmp.pipeline.trial_files import load_runs
 from hpmp.simulation.sizing import Sizing, sizing_table
 from hpmp.storage import load_arrays
 from hpmp.tables import write_csv
-from hpmp.trajectories.days import driver_days
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.days import trip_days
+from hpmp.trips.table import Trips
 
 with job_log(snakemake):
     runs, synthetic = load_runs(snakemake.input, snakemake.params), snakemake.params.synthetic
-    days = driver_days(load_arrays(snakemake.input.routes, Routes).fixes, snakemake.params.days)
-    table = sizing_table(runs, days, Sizing(**snakemake.params.sizing))
+    trips = load_arrays(snakemake.input.trips, Trips)
+    days = trip_days(trips, snakemake.params.days)
+    table = sizing_table(runs, trips.trucks, days, Sizing(**snakemake.params.sizing))
     write_csv(snakemake.output[0], table.with_columns(synthetic=synthetic))

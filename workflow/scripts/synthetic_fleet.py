@@ -4,7 +4,7 @@ from hpmp.inputs.options import TableOptions
 from hpmp.inputs.places import read_places
 from hpmp.pipeline.job import job_log
 from hpmp.pipeline.tally import write_tally
-from hpmp.roads.placement import check_near_roads
+from hpmp.roads.placement import check_near_roads, near_roads
 from hpmp.roads.road_map import RoadMap
 from hpmp.storage import load_arrays, save_arrays
 from hpmp.synthetic.cities import cities
@@ -17,7 +17,7 @@ with job_log(snakemake):
     roads = load_arrays(snakemake.input.roads, RoadMap)
     notes: list[str] = []
     if files:
-        reading = read_places(files, TableOptions(**params.reading))
+        reading = read_places(files, TableOptions(**params.reading), near_roads(roads))
         check_near_roads(roads, reading.table, files, "places")
         places, counts = attach_places(roads, reading.table)
         counts, notes = reading.counts | counts, reading.notes

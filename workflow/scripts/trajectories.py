@@ -3,10 +3,10 @@ from hpmp.roads.road_map import RoadMap
 from hpmp.storage import load_arrays
 from hpmp.tables import read_parquet, stream_parquet
 from hpmp.trajectories.export import trajectory_tables
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.routes import Routes
 
 with job_log(snakemake):
     network = load_arrays(snakemake.input.roads, RoadMap).network
-    routes = load_arrays(snakemake.input.routes, Routes)
+    routes = load_arrays(snakemake.input.trips, Routes)
     driver_ids = read_parquet(snakemake.input.drivers)["driver_id"].to_list()
     stream_parquet(snakemake.output[0], trajectory_tables(network, routes, driver_ids))

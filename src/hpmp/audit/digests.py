@@ -1,14 +1,11 @@
-"""SHA-256 of files, and of what they hold."""
+"""SHA-256 of what files hold."""
 
 import hashlib
 from pathlib import Path
 
+from hpmp.storage import file_digest
+
 _TEXT = {".csv", ".geojson", ".json", ".html"}
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def content_digest(path: Path) -> str:

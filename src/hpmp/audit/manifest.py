@@ -4,17 +4,21 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hpmp.audit.digests import content_digest, file_digest
+from hpmp.audit.contents import MADE_INPUTS, MANIFEST, SUPERSEDED, WORK, unlisted_files
+from hpmp.audit.digests import content_digest
 from hpmp.errors import InputError
-from hpmp.storage import read_json, write_json
+from hpmp.storage import file_digest, read_json, write_json
 
 FORMAT_VERSION = 1
-WORK = "work"
 
 # Results that a study has under some settings only.
-OPTIONAL_RESULTS = ["plans/*", "solves/*", "rollout.csv", "comparison.csv"]
-
-_REQUIRED = {"config": dict, "inputs": list, "results": dict, "renderings": dict, "stages": dict}
+OPTIONAL_RESULTS = (
+    *("plans/", "solves/", "rollout.csv", "comparison.csv", "flows.csv"),
+    *("drivers.csv", "off_road.geojson", "figures/route."),
+    *("safety.csv", "figures/safety.", "outages.csv"),
+    *("schedules/", "trucks/", "stranded/", "sites/", "schedule.csv", "load.csv"),
+    *("scenarios.csv", "scenario_"),
+)
 
 
 def describe_study(
@@ -32,21 +36,23 @@ def describe_study(
     }
     results = {name: digest for files in digests.values() for name, digest in files.items()}
     steps = {path.stem: read_json(path) for path in tallies if path.parent.name != "plans"}
+    plans = {path.stem: read_json(path) for path in tallies if path.parent.name == "plans"}
+    timed = ["schedule"] if "schedule.csv" in results else []
     return {
         "format_version": FORMAT_VERSION,
         "name": config["name"],
         "config": config,
-        "seeds": {key: config[key]["seed"] for key in ("synthetic", "evaluation")},
+        "seeds": {key: config[key]["seed"] for key in ("synthetic", "evaluation", *timed)},
         "working_directory": str(Path.cwd()),
         "inputs": [
             {**entry, "sha256": entry["sha256"] or file_digest(folder / entry["path"])}
             for entry in inputs
         ],
         "counts": {step: tally["counts"] for step, tally in steps.items()},
-        "notes": {step: tally["notes"] for step, tally in steps.items() if tally["notes"]},
-        "solves": {
-            path.stem: read_json(path)["counts"] for path in tallies if path.parent.name == "plans"
+        "notes": {
+            step: tally["notes"] for step, tally in (steps | plans).items() if tally["notes"]
         },
+        "solves": {plan: tally["counts"] for plan, tally in plans.items()},
         "results": {
             name: results[name] for name in sorted(results) if not name.startswith(f"{WORK}/")
         },
@@ -54,24 +60,24 @@ def describe_study(
     }
 
 
-def unlisted_results(folder: Path, manifest: Mapping[str, Any]) -> list[str]:
-    """Files that look like results of this study and are not."""
-    paths = (path for pattern in OPTIONAL_RESULTS for path in sorted(folder.glob(pattern)))
-    names = (path.relative_to(folder).as_posix() for path in paths if path.name[0] != ".")
-    return [name for name in names if name not in manifest["results"]]
-
-
 def seal(folder: Path, record: Mapping[str, Any], renderings: Sequence[Path]) -> None:
     """Write the manifest. Results of earlier settings move aside, so none is taken as current."""
-    for name in unlisted_results(folder, record):
-        (folder / "superseded" / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).replace(folder / "superseded" / name)
     digests = {path.relative_to(folder).as_posix(): content_digest(path) for path in renderings}
-    write_json(folder / "manifest.json", {**record, "renderings": digests})
+    manifest = {**record, "renderings": digests}
+    byproducts = {}
+    for name in unlisted_files(folder, manifest):
+        if name.startswith(OPTIONAL_RESULTS):
+            (folder / SUPERSEDED / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).replace(folder / SUPERSEDED / name)
+        elif name.startswith(MADE_INPUTS) and (folder / name).is_file():
+            byproducts[name] = file_digest(folder / name)
+    write_json(folder / MANIFEST, manifest | {"byproducts": byproducts})
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    path = folder / "manifest.json"
+    from hpmp.audit.form import first_flaw  # the jobs that write one need no pydantic
+
+    path = folder / MANIFEST
     try:
         manifest = read_json(path)
     except OSError as error:
@@ -85,7 +91,6 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(
             f"{path}: has format {version}, and this hpmp reads up to {FORMAT_VERSION}. Upgrade it"
         )
-    for key, kind in ({"format_version": int} | _REQUIRED).items():
-        if version is None or not isinstance(manifest.get(key), kind):
-            raise InputError(f"{path}: lacks a valid {key!r}. Copy it again from the study")
+    if key := first_flaw(manifest):
+        raise InputError(f"{path}: lacks a valid {key!r}. Copy it again from the study")
     return manifest

@@ -8,17 +8,15 @@ from importlib import metadata
 from typing import Any
 
 from hpmp import __version__
-from hpmp.pipeline.code_digest import distributions
-from hpmp.sources import PACKAGE, digest_files
+from hpmp.pipeline.code_digest import distributions, library_files
+from hpmp.sources import PACKAGE
 
 
-def software() -> dict[str, Any]:
-    sources = sorted(
-        path for path in PACKAGE.rglob("*.py") if "bundled" not in path.relative_to(PACKAGE).parts
-    )
+def software(source_sha256: str) -> dict[str, Any]:
+    sources = [path for path in library_files() if path.suffix == ".py"]
     packages = distributions(sources) | {"snakemake": metadata.version("snakemake")}
     return {
-        "code": {"version": __version__, **_commit(), "source_sha256": digest_files(sources)},
+        "code": {"version": __version__, **_commit(), "source_sha256": source_sha256},
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "packages": dict(sorted(packages.items())),

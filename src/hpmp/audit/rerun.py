@@ -1,5 +1,6 @@
 """Compute a study again from its manifest, and find the first stage that differs."""
 
+import errno
 import json
 import os
 import subprocess
@@ -7,11 +8,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hpmp.audit.earlier import as_it_ran, earlier_digests
-from hpmp.audit.manifest import WORK
+import polars as pl
+
+from hpmp.audit.comparison import differences
+from hpmp.audit.contents import ON_DEMAND
+from hpmp.audit.digests import content_digest
+from hpmp.audit.earlier import as_it_ran
 from hpmp.inputs.files import SHAPEFILE_PARTS
+from hpmp.pipeline.job import DISK_FULL, tells_of_full_disk
 from hpmp.pipeline.launch import snakemake_command
+from hpmp.scenarios.grid import label, plain_key
 from hpmp.storage import read_json
+from hpmp.tables import write_csv
 
 RECORD = "work/record.json"  # the manifest, before the report is drawn
 
@@ -20,81 +28,66 @@ def rerun(
     manifest: Mapping[str, Any], input_paths: Mapping[str, Path], scratch: Path, cores: str
 ) -> list[str]:
     """What differs, the first stage first; nothing if the study reproduces."""
-    config = _config_on_links(manifest, input_paths, scratch)
+    config = config_on_links(manifest, input_paths, scratch)
     (scratch / "study.json").write_text(json.dumps(config))
     folder = Path("results", config["name"])
-    targets = [folder / name for name in {"trajectories.parquet"} & manifest["results"].keys()]
+    targets = [folder / name for name in ON_DEMAND if name in manifest["results"]]
     for target in [*targets, folder / RECORD]:
         command = snakemake_command(["--cores", cores, "--configfile", "study.json"], [str(target)])
         run = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
+        if run.returncode and tells_of_full_disk(run.stderr):
+            raise OSError(errno.ENOSPC, DISK_FULL)
         if run.returncode:
             return ["the rerun failed:", *run.stderr.splitlines()[-20:]]
-    return _differences(manifest, scratch / folder)
+    fresh = read_json(scratch / folder / RECORD)
+    _name_files_as_given(manifest["config"], fresh, scratch / folder)
+    return differences(manifest, fresh, scratch / folder)
 
 
-def _config_on_links(
+def _name_files_as_given(config: Mapping[str, Any], fresh: dict[str, Any], folder: Path) -> None:
+    """The scenarios' tables name each varied file, which the rerun has read under another path."""
+    names = {
+        key: dict(zip(fresh["config"]["scenarios"][key], map(label, given), strict=True))
+        for key, given in config.get("scenarios", {}).items()
+        if key.startswith("inputs.")
+    }
+    digests = fresh["stages"]["scenarios"] if names else {}
+    for name in digests:
+        table = pl.read_csv((folder / name).read_bytes(), infer_schema=False)
+        own = (pl.col(key).replace(names[key]) for key in names if key in table.columns)
+        write_csv(folder / name, table.with_columns(own))
+        digests[name] = content_digest(folder / name)
+
+
+def config_on_links(
     manifest: Mapping[str, Any], input_paths: Mapping[str, Path], scratch: Path
 ) -> dict[str, Any]:
-    """The config, reading exactly the manifest's files under their own names.
+    """The config, reading exactly the manifest's files under their own whole paths.
 
-    A download is read from the study's copy, as the service may have changed since.
+    A folder's name may be a driver's. A download is read from the study's copy, as the service
+    may have changed since.
     """
     config = as_it_ran(manifest["config"])
-    names: dict[str, list[str]] = {}
+    links_of: dict[str, list[Path]] = {}
     for entry in manifest["inputs"]:
-        if entry["origin"] != "synthetic":
-            names.setdefault(entry["key"], []).append(entry["path"])
-    for key, paths in names.items():
-        whole = [
-            Path(os.path.normpath(Path(manifest["working_directory"], path))) for path in paths
-        ]
-        root = os.path.commonpath([path.parent for path in whole])
-        links = [Path("inputs", key, path.relative_to(root)) for path in whole]
-        for link, path in zip(links, paths, strict=True):
-            (scratch / link).parent.mkdir(parents=True, exist_ok=True)
-            (scratch / link).symlink_to(input_paths[path].resolve())
+        if entry["origin"] == "synthetic":
+            continue
+        start = "" if entry["origin"] == "file" else Path("results", manifest["name"])
+        whole = Path(os.path.normpath(Path(manifest["working_directory"], start, entry["path"])))
+        link = Path("inputs", entry["key"], *whole.parts[1:])
+        (scratch / link).parent.mkdir(parents=True, exist_ok=True)
+        (scratch / link).symlink_to(input_paths[entry["path"]].resolve())
+        links_of.setdefault(entry["key"], []).append(link)
+    for key, links in links_of.items():
         data = [link for link in links if link.suffix.lower() not in SHAPEFILE_PARTS]
+        if key != plain_key(key):
+            config["scenarios"][plain_key(key)][int(key.rpartition(".")[2])] = os.path.commonpath(
+                data
+            )
+            continue
         *parents, name = key.split(".", 2)
         section = config
         for parent in parents:
             section = section[parent]
-        section[name] = str(data[0] if len(data) == 1 else Path("inputs", key))
+        section[name] = os.path.commonpath(data)
     return config
-
-
-def _differences(stored: Mapping[str, Any], folder: Path) -> list[str]:
-    fresh = read_json(folder / RECORD)
-    lines: list[str] = []
-    # Intermediate files have no stable format, so only the same code can be held to them.
-    is_same_code = stored["code"]["source_sha256"] == fresh["code"]["source_sha256"]
-    earlier = {} if is_same_code else earlier_digests(folder)
-    for stage, files in stored["stages"].items():
-        made = fresh["stages"].get(stage, {})
-        # The audit checks files against `results`, so those are the digests to reproduce.
-        names = [
-            name
-            for name in files
-            if (is_same_code or not name.startswith(f"{WORK}/"))
-            and stored["results"].get(name, files[name])
-            not in (made.get(name), earlier.get(name, ""))
-        ]
-        if names:
-            lead = "also differs" if lines else "first stage that differs"
-            lines.append(f"{lead}: {stage} ({', '.join(names)})")
-    for part in ("counts", "solves"):
-        for step, counts in stored[part].items():
-            made = fresh[part].get(step, {})
-            if any(made.get(name) != count for name, count in counts.items()):
-                lines.append(f"the manifest's {part} differ: {step}")
-    if lines:
-        then, now = _versions(stored), _versions(fresh)
-        changed = [
-            f"{key} {then[key]} -> {now.get(key)}" for key in then if then[key] != now.get(key)
-        ]
-        lines.append(f"software that changed since: {', '.join(changed) or 'none'}")
-    return lines
-
-
-def _versions(manifest: Mapping[str, Any]) -> dict[str, str]:
-    own = {"hpmp source": manifest["code"]["source_sha256"][:12], "python": manifest["python"]}
-    return own | {"platform": manifest["platform"]} | manifest["packages"]

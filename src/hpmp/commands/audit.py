@@ -2,10 +2,12 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from hpmp.audit.check import check_files
 from hpmp.audit.manifest import read_manifest
 from hpmp.audit.rerun import rerun as differences_on_rerun
+from hpmp.errors import InputError
 
 HOLDS, DIFFERS, INCOMPLETE = 0, 1, 3
 
@@ -13,16 +15,17 @@ HOLDS, DIFFERS, INCOMPLETE = 0, 1, 3
 def main(folder: Path, rerun: bool, cores: str, inputs: list[Path]) -> int:
     manifest = read_manifest(folder)
     findings = check_files(folder, manifest, inputs)
-    for line in findings.faults + [
-        f"input not found: {name}" for name in findings.inputs_not_found
-    ]:
+    for line in (
+        *findings.faults,
+        *(f"input not found: {name}" for name in findings.inputs_not_found),
+        *(f"not checked, as its release did not list it: {name}" for name in findings.unchecked),
+    ):
         print(line)
     differences = []
     given = [entry["path"] for entry in manifest["inputs"] if entry["origin"] != "synthetic"]
-    if rerun and all(path in findings.input_paths for path in given):
+    if rerun and findings.lists_its_inputs and all(path in findings.input_paths for path in given):
         print("Computing the study again in a scratch folder...", flush=True)
-        with tempfile.TemporaryDirectory(prefix="hpmp-audit-") as scratch:
-            differences = differences_on_rerun(manifest, findings.input_paths, Path(scratch), cores)
+        differences = _rerun_in_scratch(manifest, findings.input_paths, cores)
         print("\n".join(differences) or "The rerun gives the manifest's digests at every stage.")
     elif rerun:
         print("No rerun is possible without the inputs.")
@@ -36,3 +39,14 @@ def main(folder: Path, rerun: bool, cores: str, inputs: list[Path]) -> int:
     synthetic = f" (synthetic {', '.join(manifest['synthetic'])})" if manifest["synthetic"] else ""
     print(f"OK: all {findings.files_checked} files of {folder} match its manifest{synthetic}.")
     return HOLDS
+
+
+def _rerun_in_scratch(manifest: dict[str, Any], inputs: dict[str, Path], cores: str) -> list[str]:
+    try:
+        with tempfile.TemporaryDirectory(prefix="hpmp-audit-") as scratch:
+            return differences_on_rerun(manifest, inputs, Path(scratch), cores)
+    except OSError as error:  # which says nothing of the study
+        raise InputError(
+            f"{error.filename or tempfile.tempdir}: {error.strerror}, so the rerun did not finish. "
+            "Set TMPDIR to a folder with room for the study"
+        ) from None

@@ -1,5 +1,6 @@
 """`hpmp check`: read a study's inputs as a run would, and say what was understood."""
 
+import copy
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -10,22 +11,30 @@ import polars as pl
 from hpmp.config.loading import load_study
 from hpmp.config.study import Study
 from hpmp.errors import InputError
+from hpmp.flows.ends import nodes_as_zones, placed_nodes, placed_zones
+from hpmp.flows.routing import route_flows
+from hpmp.flows.sites import stand_in_sites
 from hpmp.inputs.download import public_url
+from hpmp.inputs.flows import read_flows
 from hpmp.inputs.places import read_places
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.records import read_records
 from hpmp.inputs.stations import read_stations
+from hpmp.inputs.zones import read_zones
 from hpmp.pipeline.launch import STUDY_FILE, workflow_root
 from hpmp.pipeline.study_inputs import StudyInputs
+from hpmp.report.lost_flows import loss_sentences
 from hpmp.report.route_trust import trust_sentences
-from hpmp.roads.placement import Extent, check_near_roads, extent
-from hpmp.roads.reading import read_network
+from hpmp.roads.from_file import read_network
+from hpmp.roads.placement import Extent, check_near_roads, extent, near_roads
 from hpmp.roads.road_map import RoadMap, index_network
-from hpmp.siting.sites import mark_candidates
+from hpmp.scenarios.grid import plain_key, scenarios_of
+from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.sphere import to_lat_lon
 from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.review import review_routes
+from hpmp.wording import counted, listed
 
 LARGEST_ROADS_MB = 50  # a larger file takes minutes
 
@@ -33,21 +42,29 @@ LARGEST_ROADS_MB = 50  # a larger file takes minutes
 def main(files: list[Path], configfile: list[Path]) -> int:
     files = [*files, *configfile] or [path for path in [STUDY_FILE] if path.is_file()]
     study = load_study([workflow_root() / "config" / "config.yaml", *files])
+    scenarios = scenarios_of(study, str(files[-1]) if files else "config")
     checker = _Checker(study)
-    errors = [error for key in checker.sources.keys if (error := checker.check(key))]
+    keys = sorted(
+        checker.sources.keys, key=lambda key: (key != plain_key(key), key == "inputs.flows")
+    )
+    errors = [error for key in keys if (error := checker.check(key))]
     if errors:
         raise InputError("\nhpmp: ".join(errors))
+    if scenarios:
+        keys = list(study.scenarios)
+        print(f"scenarios: {counted(len(scenarios), 'combination')} of {listed(keys)}\n")
     print(f"No fault found. Results will go to {checker.sources.folder}.")
     return 0
 
 
 class _Checker:
-    """Roads come first, so that the tables can be set against them."""
+    """Roads come first, so that the tables can be set against them; and flows last."""
 
     def __init__(self, study: Study) -> None:
         self.study, self.sources = study, StudyInputs(study)
         self.roads: RoadMap | None = None
         self.region: Extent | None = None
+        self.zones: pl.DataFrame | None = None
 
     def check(self, key: str) -> str | None:
         """Print what the input holds; return its error, if it has one."""
@@ -55,14 +72,17 @@ class _Checker:
             print(f"{key}: not set, so synthetic data will be generated\n")
             return None
         files, url = self.sources.files(key), self.sources.urls.get(key)
+        checker = self if key == plain_key(key) else copy.copy(self)  # a scenario's leaves no trace
         print(f"{key}: {public_url(url) if url else self.sources.specs[key]}", flush=True)
         try:
             if not files[0].exists():
                 print(f"  not read yet. To download it first: hpmp run --cores 1 {files[0]}")
-            elif key == "inputs.roads":
-                self._read_roads(files[0])
+            elif plain_key(key) == "inputs.roads":
+                checker._read_roads(files[0])
+            elif plain_key(key) == "inputs.flows":
+                checker._try_flows(files)
             else:
-                self._read_table(key.split(".")[1], files)
+                checker._read_table(plain_key(key).split(".")[1], files)
         except InputError as error:
             return str(error)
         finally:
@@ -83,24 +103,48 @@ class _Checker:
         readers: Mapping[str, Callable[..., Reading]] = {
             "records": read_records,
             "places": read_places,
+            "zones": read_zones,
         }
         read = readers.get(kind) or partial(read_stations, key=kind)
-        reading = read(files, getattr(self.study.reading, kind))
+        reference = self.roads or self.region
+        near = near_roads(reference) if reference else None
+        reading = read(files, getattr(self.study.reading, kind), near=near)
         table = reading.table
-        for note in reading.notes:
-            print(f"  {note}")
-        _print_counts(reading.counts)
+        _print_reading(reading.notes, reading.counts)
         if len(table):
             print(f"  extent: {extent(table['lat'].to_numpy(), table['lon'].to_numpy())}")
-        if reference := self.roads or self.region:
+        if reference:
             check_near_roads(reference, table, files, kind)
         if kind == "records":
             times = table.select(first=pl.min("timestamp"), last=pl.max("timestamp")).row(0)
             print("  dates: {:%Y-%m-%d %H:%M} to {:%Y-%m-%d %H:%M} UTC".format(*times))
             self._try_routes(reading)
+        elif kind == "zones" and self.roads:
+            zones = placed_zones(self.roads, reading, self.study.flows.max_road_distance_km)
+            self.zones = zones.table
+            _print_counts({"far_from_roads": zones.counts["far_from_roads"]})
         elif kind == "stations" and self.roads:
             marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
-            _print_counts({"candidates": int(marked["candidate"].sum())})
+            _print_counts(gather_sites(marked, None, self.study.candidates.unit_cost)[1])
+
+    def _try_flows(self, files: list[Path]) -> None:
+        study, roads = self.study, self.roads
+        reading = read_flows(files, study.reading.flows)
+        if roads and not (study.inputs.zones and study.inputs.stations):
+            nodes = placed_nodes(roads, self.sources.files("inputs.roads")[0])
+            self.zones = self.zones if study.inputs.zones else nodes_as_zones(nodes).table
+        if roads is None or self.zones is None:
+            _print_reading(reading.notes, reading.counts)
+            print("  the pairs are not routed here, since the roads or the zones were not read")
+            return
+        driving = study.flows.model_dump(exclude={"max_road_distance_km"})
+        routed = route_flows(roads, self.zones, reading, **driving, source=str(files[0]))
+        _print_reading(routed.notes, routed.counts)
+        print("", *loss_sentences(routed.counts), sep="  ")
+        if not study.inputs.stations:
+            spacing_km = study.candidates.roadside_spacing_km
+            sites = stand_in_sites(roads.network, nodes, self.zones, spacing_km)
+            _print_reading(sites.notes, sites.counts)
 
     def _try_routes(self, reading: Reading) -> None:
         study, roads = self.study, self.roads
@@ -135,7 +179,13 @@ def _stated_extent(path: Path) -> Extent | None:
     return Extent(box.bottom_left.lat, box.top_right.lat, box.bottom_left.lon, box.top_right.lon)
 
 
-def _print_counts(counts: Mapping[str, int], indent: str = "  ") -> None:
+def _print_reading(notes: list[str], counts: Mapping[str, float]) -> None:
+    for note in notes:
+        print(f"  {note}")
+    _print_counts(counts)
+
+
+def _print_counts(counts: Mapping[str, float], indent: str = "  ") -> None:
     for name, count in counts.items():
         if count or not name.startswith("dropped"):
             print(f"{indent}{name.replace('_', ' ')}: {count:,}")

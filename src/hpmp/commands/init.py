@@ -15,20 +15,26 @@ _STUDY = """\
 name: "{name}"  # results go to results/{name}/
 
 inputs:
-  roads: null     # an .osm.pbf or a line layer
+  roads: null     # an .osm.pbf, GraphML or a line layer
   stations: null  # station_id, lat, lon [, name, cost]
   records: null   # driver_id, timestamp, lat, lon [, error_m]; a file, folder or glob
+  flows: null     # in place of records: origin, destination, trucks_per_day
+  zones: null     # zone_id, lat, lon: the flows' ends, or more places that trucks may go
   existing: null  # chargers already built
 
 vehicle:
   range_km: 300
 
 route_cover:
+  protect: null     # seen, likely or network. null: likely for records, seen for flows
   budget: null      # the most that the plan may cost
   new_sites: false  # whether to build on the roadside where there is no station
 
 simulation:
   detours_km: [5, 10, 20]
+
+scenarios:  # what if: every combination is run
+  # vehicle.range_km: [200, 300, 400]
 """
 
 

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -81,13 +81,29 @@ def _describe(problem: Mapping[str, Any]) -> str:
     key = ".".join(
         str(part) for part in problem["loc"] if isinstance(part, str) and part != "[key]"
     )
-    if problem["type"] == "extra_forbidden":
-        return f"unknown key {key}. Did you mean {_nearest_key(key)}?"
-    if problem["type"] == "model_type":
+    if row_keys := _row_keys(problem["loc"]):
+        if problem["type"] in ("extra_forbidden", "model_type"):
+            return f"{key} is not understood. An entry there has the keys {', '.join(row_keys)}"
+    elif problem["type"] == "extra_forbidden":
+        return f"unknown key {key}. Did you mean {nearest_key(key)}?"
+    elif problem["type"] == "model_type":
         example = next(known for known in _keys(Study) if known.startswith(f"{key}."))
         return f"{key} is {problem['input']!r}, but it is a group of keys such as {example}"
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if isinstance(problem["input"], dict) and problem["type"] == "value_error" and key:
+        return message if message.startswith(key) else f"{key}: {message}"
     return f"{key} is {problem['input']!r}: {message}" if key else message
+
+
+def _row_keys(place: Sequence[str | int]) -> list[str]:
+    """Where a place lies in a table of named entries, such as the types of truck, their keys."""
+    kind: Any = Study
+    for name in place[:-1]:
+        field = getattr(kind, "model_fields", {}).get(name)
+        kind = field and field.annotation
+        if get_origin(kind) is dict:
+            return list(getattr(get_args(kind)[1], "model_fields", ()))
+    return []
 
 
 def _keys(section: type[BaseModel]) -> Iterator[str]:
@@ -97,7 +113,7 @@ def _keys(section: type[BaseModel]) -> Iterator[str]:
             yield from (f"{name}.{key}" for key in _keys(type(field.default)))
 
 
-def _nearest_key(key: str) -> str:
+def nearest_key(key: str) -> str:
     """A like name in the same section is best; the right name in another section comes next."""
     parent, _, name = key.lower().rpartition(".")
 

@@ -4,6 +4,7 @@ Run as `python -m hpmp.config.reference FOLDER`.
 """
 
 import json
+import re
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from typing import Any
 
 import yaml
 from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
 
 from hpmp.config.study import Study
 
@@ -48,12 +50,17 @@ def generated_files() -> dict[str, str]:
 
 
 def _inline(value: Any) -> str:
-    text = yaml.safe_dump([value], default_flow_style=True, width=1000).strip()[1:-1]
+    value = to_jsonable_python(value)
+    text = yaml.safe_dump([value], sort_keys=False, default_flow_style=True, width=1000).strip()[
+        1:-1
+    ]
     return (
-        text.removesuffix(".0")
-        if isinstance(value, float)
-        else text.replace(".0,", ",").replace(".0]", "]")
+        text.removesuffix(".0") if isinstance(value, float) else re.sub(r"\.0(?=[],}])", "", text)
     )
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, dict) and any(isinstance(row, BaseModel) for row in value.values())
 
 
 def _yaml_lines(section: BaseModel, depth: int) -> Iterator[str]:
@@ -67,6 +74,9 @@ def _yaml_lines(section: BaseModel, depth: int) -> Iterator[str]:
         if is_section:
             yield f"{indent}{name}:"
             yield from _yaml_lines(value, depth + 1)
+        elif _is_table(value):
+            yield f"{indent}{name}:"
+            yield from (f"{indent}  {key}: {_inline(row)}" for key, row in value.items())
         else:
             yield f"{indent}{name}: {_inline(value)}"
 
@@ -77,7 +87,8 @@ def _page_lines(section: BaseModel, prefix: str) -> Iterator[str]:
         yield from ("", "| Key | Default | Meaning |", "|---|---|---|")
     for name, value in keys:
         about = " ".join((type(section).model_fields[name].description or "").split())
-        yield f"| `{prefix}{name}` | `{_inline(value)}` | {about} |"
+        default = "[config.yaml](config.yaml)" if _is_table(value) else f"`{_inline(value)}`"
+        yield f"| `{prefix}{name}` | {default} | {about} |"
     described: dict[type, str] = {}
     for name, value in section:
         if isinstance(value, BaseModel):

@@ -1,93 +1,27 @@
-"""Which of a file's columns holds what, by their usual English and Portuguese names."""
+"""Which of a file's columns holds what, as far as its header tells."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from hpmp.errors import InputError
+from hpmp.inputs import column_names
+from hpmp.inputs.column_names import (
+    FLOW_COLUMNS,
+    ONE_CELL,
+    PLATE,
+    VEHICLE,
+    meanings,
+    named,
+    plain_name,
+)
 
-GEOMETRY_X, GEOMETRY_Y = "geometry x", "geometry y"
 SPARE = {"lat": "spare_lat", "lon": "spare_lon"}
-
-# Patterns match a whole name once `plain_name` has reduced it to letters and digits.
-_ID = "(id|cod|codigo|code|num|numero|number|no|nr|n|identificador|identificacao)"
-_BARE_ID = "id|identificador|identificacao"
-_LABEL = f"({_ID}|nome|name|nm|cpf|matricula)"
-_OF = "(d[aeo])?"
-_VEHICLE = "(veiculo|vehicle|truck|caminhao|cavalo|carro|car|bus|onibus|taxi|asset)"
-_PLATE = f"({_VEHICLE}?(placa|(licen[cs]e|number)?plate|registration)({_OF}{_VEHICLE})?)"
-_PERSON = "(motorista|condutor|caminhoneiro|driver|user|usuario)"
-_DEVICE = "(device|dispositivo|rastreador|tracker|imei|equipamento|unitid|vin|chassi|prefixo)"
-_TRACK = "(track|traj|trajectory|trajeto|trajetoria|trip|viagem)"
-_STATION = "(posto|station|estacao|revenda|site|charger|eletroposto)"
-_FIX = "(gps|geo|pos|posicao|position|location|localizacao|coords?|coordenadas?|center|vl|nr|num)?"
-_DEGREES = "(deg|degrees|graus|decimal|decimais|dec|dd|wgs84|sirgas2000|gps)*"
-_LAT, _LON = "(lat|latitude)", "(lon|lng|long|longitude)"
-_ZONE = r"(local|brt|brasilia|(utc|gmt)\d*|iso(8601)?|unix|epoch|ms|s)*"
-_EVENT = f"({_OF}(gps|posicao|position|fix|evento|event|registro|leitura|device))?"
-_MOMENT = "(timestamp|datetime|dateandtime|datae?hora(rio)?|dt?hr?|dthora|ts|epoch|unixtime)"
-_ERROR = "(error|erro|accuracy|acuracia|precisao|precision|uncertainty|incerteza|hacc)"
-_LENGTH = "(em|in)?(m|metros|meters|metres|km|ft|feet|cm)?"
-
-
-def _named(noun: str) -> str:
-    return f"{_LABEL}?{_OF}{noun}{_LABEL}?"
-
-
-def _timed(noun: str) -> str:
-    return f"{_ZONE}{_EVENT}{noun}{_EVENT}{_ZONE}"
-
-
-# For each column, ranks from best to worst. Two matches of one rank must agree.
-PATTERNS: dict[str, tuple[str, ...]] = {
-    "lat": (
-        "geometryy",
-        f"{_FIX}{_LAT}{_DEGREES}",
-        "latitudeanp4c",
-        "(coord|point|utm)?y|northing",
-    ),
-    "lon": (
-        "geometryx",
-        f"{_FIX}{_LON}{_DEGREES}",
-        "longitudeanp4c",
-        "(coord|point|utm)?x|easting",
-    ),
-    "driver_id": (
-        "driverid",
-        _named(f"({_PLATE}|{_VEHICLE}|{_PERSON})") + "|cpf",
-        _named(_DEVICE),
-        _named(_TRACK),
-        _BARE_ID,
-    ),
-    "timestamp": ("timestamp", _timed(_MOMENT) + "|recordedat|instante|momento"),
-    "date": (_timed("(date|data|dt)"), "dia|day"),
-    "time": (_timed("(time|hora|horario|hr)"), "hour|t"),
-    "error_m": (
-        "errorm",
-        f"(gps|horizontal|position|radius|raio)?{_OF}{_ERROR}{_OF}(gps|horizontal|radius)?{_LENGTH}",
-    ),
-    "valid": ("(is|gps|fix|position|posicao)?(valid|valid[oa]|validity)(gps|fix)?|gpsfix",),
-    "speed": ("(gps|vehicle)?(speed|spd|velocidade|vel)(em|in)?(kmh|kph|mph|ms|mps|knots)?",),
-    "ignition": ("(is)?(ignition|ignicao|ign)(on|status|state|ligada)?",),
-    "station_id": (
-        "stationid",
-        f"(nr|num)?cnpj({_OF}{_STATION})?",
-        f"{_ID}{_OF}{_STATION}|{_STATION}{_ID}",
-        "codigo(instalacao)?i?simp",
-        "id|osmid|codigo|code",
-    ),
-    "name": (
-        "name|nome",
-        f"(nome|name){_OF}{_STATION}|{_STATION}name",
-        f"razaosocial({_OF}{_STATION})?",
-        f"nomefantasia|{_STATION}",
-    ),
-    "cost": ("cost", f"(cost|custo|capex)({_OF}instalacao|total)?(em)?(r|rs|brl|reais|usd|eur)?"),
-    "weight": ("weight", "peso", r"(pop|population|populacao|habitantes)(estimada|total)?\d*"),
-}
-_ANY_WILL_DO = {"name", "valid", "speed", "ignition"}
+SPARE_IDS = ("spare_id_1", "spare_id_2", "spare_id_3")
+TIME_COLUMNS = ("timestamp", "date", "time")
+# Header scores: it names a column that may hold both coordinates, or it names the two.
+LOCATED, BOTH_AXES = 50, 100
+_ANY_WILL_DO = {"name", "valid", "invalid", "fix_status", "speed", "ignition", "product", "status"}
 MEANINGS = {
     "lat": "latitude",
     "lon": "longitude",
@@ -104,40 +38,34 @@ class Choice:
     """Columns that matched as well as the one taken."""
     absent: frozenset[str]
     """Ours that the config maps to a name this header lacks."""
+    fix_times: list[dict[str, int]]
+    """Columns named as the fix's own time, the best first. They win if their cells bear it out."""
 
-
-@lru_cache(maxsize=4096)
-def plain_name(name: str) -> str:
-    """A name without case, accents, spaces or punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
-
-
-@lru_cache(maxsize=4096)
-def _ranks(name: str) -> dict[str, int]:
-    plain = plain_name(name)[:100]
-    return {
-        ours: rank
-        for ours, patterns in PATTERNS.items()
-        for rank, pattern in reversed(list(enumerate(patterns)))
-        if re.fullmatch(pattern, plain)
-    }
-
-
-def is_usual_name(name: str) -> bool:
-    return bool(_ranks(name))
-
-
-def is_bare_id(name: str) -> bool:
-    """Whether a column is called just `id`, which may number the rows rather than the drivers."""
-    return re.fullmatch(_BARE_ID, plain_name(name)) is not None
+    def positions(self) -> list[int]:
+        """All that must be read."""
+        groups = [self.taken.values(), *self.rivals.values(), *map(dict.values, self.fix_times)]
+        return list(dict.fromkeys(at for group in groups for at in group))
 
 
 def header_score(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
-    """How much a row looks like a header: 100 or more if it names both coordinates."""
-    found = {ours for cell in cells for ours in _ranks(cell)}
+    """How much a row looks like a header."""
+    found = {ours for cell in cells for ours in meanings(cell)} - FLOW_COLUMNS
     plain = {plain_name(cell) for cell in cells}
     found |= {ours for ours, theirs in mapping.items() if theirs and plain_name(theirs) in plain}
-    return len(found) + 100 * ({"lat", "lon"} <= found)
+    if {"lat", "lon"} <= found:
+        return len(found) + BOTH_AXES
+    return len(found) + LOCATED * (not found.isdisjoint(ONE_CELL))
+
+
+def flow_header_score(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
+    """The same for flows: it names both ends, or else may be the top of a matrix."""
+    found = {ours for cell in cells[:100] for ours in meanings(cell)}
+    found |= {ours for ours, theirs in mapping.items() if theirs and _mapped(cells, theirs)}
+    if {"origin", "destination"} <= found:
+        return BOTH_AXES
+    zones = [cell for cell in cells[1:] if cell]
+    is_split = not re.search("[;\t|]", "".join(cells))
+    return LOCATED + (len(zones) > 1 and is_split)  # never taken for a table without a header
 
 
 def choose_columns(
@@ -154,8 +82,9 @@ def choose_columns(
         if ours not in by_config and mapping.get(ours) != "":
             matches[ours] = _usual(header, ours, claimed)
     matches = {ours: found for ours, found in matches.items() if found}
+    _settle_position_columns(matches, by_config)
     if "timestamp" in wanted:
-        _settle_time_columns(matches, by_config)
+        _settle_time_columns(header, matches, by_config)
     for ours in sorted(absent - set(matches)):
         raise InputError(absent_column_message(ours, mapping, header, key))
     _require(header, wanted, matches, key)
@@ -163,14 +92,17 @@ def choose_columns(
     taken = {ours: found[0] for ours, found in matches.items()}
     plain = [plain_name(name) for name in header]
     # ANP gives each position twice, and either pair may be blank.
-    if {"latitudeanp4c", "longitudeanp4c"} <= set(plain) and not by_config & set(SPARE):
+    if {"latitudeanp4c", "longitudeanp4c"} <= set(plain) and not by_config & {*SPARE, *ONE_CELL}:
         spares = plain.index("latitudeanp4c"), plain.index("longitudeanp4c")
         if spares != (taken["lat"], taken["lon"]):
             taken |= dict(zip(SPARE.values(), spares, strict=True))
+    if "driver_id" in taken and "driver_id" not in by_config:
+        taken |= dict(zip(SPARE_IDS, _other_ids(header, {*taken.values()}), strict=False))
     rivals = {
         ours: found[1:] for ours, found in matches.items() if found[1:] and ours not in _ANY_WILL_DO
     }
-    return Choice(taken, rivals, absent)
+    is_open = "timestamp" in wanted and mapping.keys().isdisjoint(TIME_COLUMNS)
+    return Choice(taken, rivals, absent, _fix_times(header, claimed) if is_open else [])
 
 
 def absent_column_message(
@@ -196,23 +128,72 @@ def _mapped(header: Sequence[str], theirs: str) -> list[int]:
 
 def _usual(header: Sequence[str], ours: str, claimed: set[int]) -> list[int]:
     ranks = {
-        position: _ranks(name)[ours]
+        position: meanings(name)[ours]
         for position, name in enumerate(header)
-        if position not in claimed and ours in _ranks(name)
+        if position not in claimed and ours in meanings(name)
     }
     best = [position for position, rank in ranks.items() if rank == min(ranks.values())]
     # By name, so that the order of the columns changes nothing; a plate before a person.
     names = {position: plain_name(header[position]) for position in best}
-    if any(re.search(_PLATE, name) for name in names.values()):
+    if any(re.search(PLATE, name) for name in names.values()):
         # Beside a plate, `veiculo` is a model or a nickname.
-        best = [at for at in best if not re.fullmatch(_named(_VEHICLE), names[at])]
-    return sorted(best, key=lambda at: (not re.search(_PLATE, names[at]), names[at]))
+        best = [at for at in best if not re.fullmatch(named(VEHICLE), names[at])]
+    return sorted(best, key=lambda at: (not re.search(PLATE, names[at]), names[at]))
 
 
-def _settle_time_columns(matches: dict[str, list[int]], by_config: set[str]) -> None:
+def _other_ids(header: Sequence[str], used: set[int]) -> list[int]:
+    """Further columns that may tell the vehicle. A bare `veiculo` comes last: it may be a model."""
+    ranks = {
+        at: (re.fullmatch(VEHICLE, plain_name(name)) is not None, meanings(name)["driver_id"], name)
+        for at, name in enumerate(header)
+        if at not in used and "driver_id" in meanings(name)
+    }
+    return sorted(ranks, key=ranks.__getitem__)
+
+
+def _fix_times(header: Sequence[str], claimed: set[int]) -> list[dict[str, int]]:
+    options: list[dict[str, int]] = []
+    # One that states its zone comes first.
+    names = sorted(header, key=lambda name: ("utc" not in name.lower(), plain_name(name)))
+    plain = [plain_name(name) for name in header]
+    # Beside both the server's and the device's, as in Google's history, `timestamp` is the fix's.
+    is_third = "timestamp" in plain and any(
+        re.fullmatch(column_names.SERVER_TIME, n) for n in plain
+    )
+    for clock in (column_names.FIX_CLOCK, column_names.DEVICE_CLOCK)[: 2 - is_third]:
+        own = [header.index(name) for name in names if re.search(clock, plain_name(name))]
+        whole, dates, times = (
+            [at for at in own if at not in claimed and ours in meanings(header[at])]
+            for ours in TIME_COLUMNS
+        )
+        options += [{"timestamp": at} for at in (*whole, *times, *dates)]
+        options += [{"date": date, "time": time} for date in dates for time in times]
+    return options
+
+
+def _settle_position_columns(matches: dict[str, list[int]], by_config: set[str]) -> None:
+    """Leave either `lat` and `lon`, or one column that holds both."""
+    cells = {ours: matches.pop(ours) for ours in ONE_CELL if ours in matches}
+    stated = [ours for ours in cells if ours in by_config]
+    if stated or (cells and not {"lat", "lon"} <= matches.keys()):
+        matches.pop("lat", None)
+        matches.pop("lon", None)
+        ours = next(iter(stated or cells))
+        matches[ours] = cells[ours]
+
+
+def _settle_time_columns(
+    header: Sequence[str], matches: dict[str, list[int]], by_config: set[str]
+) -> None:
     """Leave either `timestamp`, or `date` and `time`."""
-    if "timestamp" not in by_config and by_config & {"date", "time"}:
-        matches.pop("timestamp", None)
+
+    def is_nested(ours: str) -> bool:  # such as `upload.timestamp`
+        return meanings(header[matches[ours][0]]).get(ours, 0) >= column_names.NESTED_RANKS
+
+    if "timestamp" in matches.keys() - by_config:
+        is_outranked = is_nested("timestamp") and "time" in matches and not is_nested("time")
+        if is_outranked or by_config & {"date", "time"}:
+            del matches["timestamp"]
     parts = {part: matches.pop(part) for part in list(matches) if part in ("date", "time")}
     if "timestamp" in matches:
         return
@@ -226,6 +207,8 @@ def _require(
     header: Sequence[str], wanted: Sequence[str], matches: dict[str, list[int]], key: str
 ) -> None:
     found = {*matches, *(["timestamp"] if "date" in matches else [])}
+    if not found.isdisjoint(ONE_CELL):
+        found |= {"lat", "lon"}
     missing = [ours for ours in MEANINGS if ours in wanted and ours not in found]
     if not missing:
         return
@@ -240,5 +223,5 @@ def _require(
         + " and ".join(f"reading.{key}.columns.{ours}" for ours in missing)
     )
     if "driver_id" in wanted and "driver_id" not in found:
-        message += "; there is no driver_id either, so the file's name would be the driver"
+        message += "; there is no driver_id either, so the file or its folder would be the driver"
     raise InputError(message)

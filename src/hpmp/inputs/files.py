@@ -1,6 +1,10 @@
 """From what a config key says to the files it means. The Snakefile imports this: keep it light."""
 
 import glob
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from hpmp.errors import InputError
@@ -10,15 +14,16 @@ SHAPEFILE_PARTS = (".cpg", ".dbf", ".prj", ".shx")
 DATA_SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls"}
     | {".ods", ".json", ".jsonl", ".ndjson", ".geojson", ".gpkg", ".shp", ".gpx", ".pbf"}
-    | {".osm", ".bz2", ".graphml"}
+    | {".osm", ".bz2", ".graphml", ".kml", ".kmz", ".nmea", ".nma", ".plt", ".tar", ".tgz"}
 )
 # What is known to hold no table. Anything else is read, and so refused aloud rather than skipped.
 OTHER_SUFFIXES = frozenset(
     {*SHAPEFILE_PARTS, ".qix", ".sbn", ".sbx", ".qmd", ".qpj", ".qml", ".qgz", ".gpkg-wal"}
     | {".gpkg-shm", ".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".log", ".crc"}
-    | {".ini", ".yaml", ".yml", ".bak", ".csvt"}
+    | {".ini", ".yaml", ".yml", ".bak", ".csvt", ".gif", ".dae"}
 )
 OTHER_NAMES = frozenset({"readme", "leiame", "leia-me", "license", "thumbs", "_success"})
+NMEA_SENTENCE = r"\$[A-Z]{2}(RMC|GGA|GSV|GSA|GLL|VTG),"
 
 
 def is_url(text: str) -> bool:
@@ -39,7 +44,7 @@ def resolve_files(spec: str, key: str) -> list[Path]:
         else:
             # Path.glob takes no absolute pattern.
             matches = [Path(name) for name in glob.glob(str(path), recursive=True)]  # noqa: PTH207
-        files = {file for match in matches for file in _data_files(match)}
+        files = {file for match in matches for file in data_files(match)}
     except OSError as error:
         raise InputError(f"{key}: cannot read {spec!r}: {error.strerror}") from None
     if not matches:
@@ -67,14 +72,31 @@ def companion_files(path: Path) -> list[Path]:
     return parts
 
 
-def _data_files(path: Path, parents: frozenset[Path] = frozenset()) -> list[Path]:
+@contextmanager
+def plainly_named(path: Path) -> Iterator[Path]:
+    """The file, or a link to it if pyogrio would take its path for a URL and cut it short."""
+    if not re.search("[;?#!]", str(path.absolute())):
+        yield path.absolute()
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        links = {
+            part: Path(folder, re.sub("[;?#!]", "_", part.name))
+            for part in (path, *companion_files(path))
+        }
+        for part, link in links.items():
+            link.symlink_to(part.absolute())
+        yield links[path]
+
+
+def data_files(path: Path, parents: frozenset[Path] = frozenset()) -> list[Path]:
+    """The files in a folder and its subfolders, but for those known to hold no table."""
     if not path.is_dir():
         return [path] if _may_hold_data(path) else []
     real = path.resolve()
     if real in parents:  # a link back up the tree
         return []
     children = (child for child in path.iterdir() if not child.name.startswith((".", "__MACOSX")))
-    return [file for child in children for file in _data_files(child, parents | {real})]
+    return [file for child in children for file in data_files(child, parents | {real})]
 
 
 def _may_hold_data(path: Path) -> bool:
@@ -82,6 +104,13 @@ def _may_hold_data(path: Path) -> bool:
     return not (
         name.startswith((".", "~$"))
         or name.endswith((".shp.xml", ".aux.xml", "~"))
-        or path.suffix.lower() in OTHER_SUFFIXES
+        or (path.suffix.lower() in OTHER_SUFFIXES and not _is_receivers_log(path))
         or path.stem.lower() in OTHER_NAMES
     )
+
+
+def _is_receivers_log(path: Path) -> bool:
+    if path.suffix.lower() != ".log" or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return re.search(NMEA_SENTENCE.encode(), file.read(4096)) is not None

@@ -5,7 +5,9 @@ MAX_FILE_BYTES = 50 * 10**9  # also once unpacked or downloaded
 MAX_DOCUMENT_BYTES = 2 * 10**9  # workbooks, JSON and GPX, which are parsed whole
 MAX_RECORDS = 500_000_000
 MAX_DRIVERS = 1_000_000
+MAX_FLOWS = 100_000_000  # rows, or cells of a matrix
 MAX_POINTS = 20_000_000  # rows of stations or places
+RECORDS_AT_A_TIME = 4_000_000  # no limit on the input: more are read in pieces
 
 
 def too_large(most_bytes: int) -> str:

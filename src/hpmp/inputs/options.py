@@ -3,18 +3,22 @@
 import codecs
 import difflib
 import re
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
-from hpmp.config.section import Section
+from hpmp.inputs.column_names import ONE_CELL, SITE_LIMITS
+from hpmp.keys import Section
 
 
 class TableOptions(Section):
     """How to read a table of stations or places. Every key is found from the file if left out."""
 
-    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("station_id", "name", "lat", "lon", "cost", "weight")
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = (
+        *("station_id", "name", "lat", "lon", *ONE_CELL),
+        *("cost", *SITE_LIMITS, "weight", "product", "status"),
+    )
 
     columns: dict[str, str] = {}
     """Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one."""
@@ -30,6 +34,9 @@ class TableOptions(Section):
 
     crs: str | None = None
     """Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84."""
+
+    units_per_degree: Annotated[float, Field(ge=1)] | None = None
+    """Coordinates are whole numbers of this many to a degree. null: as the roads show."""
 
     @field_validator("columns")
     @classmethod
@@ -55,6 +62,21 @@ class TableOptions(Section):
         return codecs.lookup(encoding).name
 
 
+class ZoneOptions(TableOptions):
+    """How to read a table of zones. Every key is found from the file if left out."""
+
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("zone_id", "name", "lat", "lon", *ONE_CELL)
+
+
+class FlowOptions(TableOptions):
+    """How to read flows. They have no coordinates, so `crs` and `units_per_degree` do nothing."""
+
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("origin", "destination", "trucks")
+
+    period: Literal["day", "week", "month", "year"] | None = None
+    """What the volumes are trucks per. null: as the header says, as in trucks_per_year."""
+
+
 class RecordOptions(TableOptions):
     """How to read GPS records. Every key but the time zone is found from the file if left out."""
 
@@ -65,8 +87,11 @@ class RecordOptions(TableOptions):
         "time",
         "lat",
         "lon",
+        *ONE_CELL,
         "error_m",
         "valid",
+        "invalid",
+        "fix_status",
         "speed",
         "ignition",
     )
@@ -76,6 +101,9 @@ class RecordOptions(TableOptions):
 
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """Order of day, month and year, where dates such as 01/02/2024 can be read both ways."""
+
+    driver_level: Annotated[int, Field(ge=0, strict=True)] | None = None
+    """With no driver column: 0 if a file, sheet or track is a driver, 1 if what holds it is, ..."""
 
     @field_validator("time_zone")
     @classmethod

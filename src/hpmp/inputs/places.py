@@ -7,6 +7,8 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits, screening
+from hpmp.inputs.column_names import ONE_CELL
+from hpmp.inputs.formats.source import NearRoads
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.tables import Tables
@@ -17,9 +19,11 @@ COLUMNS = ("lat", "lon", "weight")
 FAULTS = screening.POSITION_FAULTS | {"no_weight": pl.col("weight").is_null()}
 
 
-def read_places(files: Sequence[Path], options: TableOptions) -> Reading:
+def read_places(
+    files: Sequence[Path], options: TableOptions, near: NearRoads | None = None
+) -> Reading:
     """`lat, lon, weight`, sorted. With no weight column, every place weighs 1."""
-    tables = Tables(files, options, "places", COLUMNS, limits.MAX_POINTS)
+    tables = Tables(files, options, "places", (*COLUMNS, *ONE_CELL), limits.MAX_POINTS, near)
     columns = Positions(tables), NumberColumn(tables, "weight")
     parts = []
     for cells, form in tables.batches():

@@ -1,178 +1,194 @@
 """GPS records: who was where, and when."""
 
-import re
-import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits, screening
-from hpmp.inputs.columns import plain_name
-from hpmp.inputs.files import DATA_SUFFIXES
+from hpmp.inputs.formats.source import NearRoads
 from hpmp.inputs.options import RecordOptions
 from hpmp.inputs.reading import Reading
+from hpmp.inputs.record_rows import FAULTS, UNREADABLE_VALUES, record_rows
 from hpmp.inputs.repeats import sort_and_resolve
-from hpmp.inputs.tables import Form, Tables
-from hpmp.inputs.values.ids import note_lookalikes, parse_ids
-from hpmp.inputs.values.moments import UNREADABLE
-from hpmp.inputs.values.numbers import METRES, NumberColumn
-from hpmp.inputs.values.positions import NO_COORDINATES, OUT_OF_RANGE, Positions
-from hpmp.inputs.values.states import parse_states
-from hpmp.inputs.values.times import CLOCK_CHANGE, Times
+from hpmp.inputs.shelf import Shelf
+from hpmp.inputs.tables import Tables
+from hpmp.inputs.values.ids import note_lookalikes
 
-METRES_PER_UNIT = {"km": 1000, "ft": 0.3048, "feet": 0.3048, "cm": 0.01}
 KM_PER_DEGREE = 111.2
 IMPOSSIBLE_SPEED_KMH = 300
-UNREADABLE_VALUES = screening.UNREADABLE_POSITION | {
-    "timestamp": pl.col("timestamp") == UNREADABLE,
-    "error_m": ~pl.col("error_m").is_finite(),
-}
-FAULTS = {
-    "no_coordinates": NO_COORDINATES,
-    "no_time": pl.col("timestamp").is_null(),
-    "unreadable": pl.any_horizontal(UNREADABLE_VALUES.values()),
-    "out_of_range": OUT_OF_RANGE,
-    "no_driver": pl.col("driver_id").is_null(),
-    "clock_change": pl.col("timestamp") == CLOCK_CHANGE,
-}
 
 
-def read_records(files: Sequence[Path], options: RecordOptions) -> Reading:
+def read_records(
+    files: Sequence[Path], options: RecordOptions, near: NearRoads | None = None
+) -> Reading:
     """`driver_id, timestamp, lat, lon, error_m`, sorted, with one record per driver and moment.
 
     Where the files say so, `invalid` and `standing` follow.
     """
-    tables = Tables(files, options, "records", RecordOptions.COLUMN_NAMES, limits.MAX_RECORDS)
-    rows = _parse(tables, options).with_columns(fault=screening.first_fault(FAULTS))
-    screening.check_unreadable(tables, rows, UNREADABLE_VALUES)
-    counts = {"read": rows.height} | screening.count_faults(rows["fault"], FAULTS)
-    if 2 * counts["dropped_no_driver"] > rows.height:
-        raise InputError(
-            f"{tables.label()}: {counts['dropped_no_driver']:,} of {rows.height:,} rows have no "
-            "driver: fill in every row, or name another column in reading.records.columns.driver_id"
-        )
-    if (negative := (rows["error_m"] < 0).sum()) > 0:
-        tables.note(f"{negative:,} negative error radii are taken as unknown")
-    rows_of = dict(rows["driver_id"].value_counts().iter_rows())
-    states = [name for name in ("invalid", "standing") if name in rows.columns]
-    rows = rows.drop("file", "row").filter(pl.col("fault").is_null())
-
-    drivers = rows["driver_id"].unique().cast(pl.String).sort()
-    if len(drivers) > limits.MAX_DRIVERS:
-        raise InputError(
-            f"{tables.label()}: {len(drivers):,} drivers, and the limit is {limits.MAX_DRIVERS:,}: "
-            "check reading.records.columns.driver_id, or give a part of the fleet"
-        )
-    note_lookalikes(tables, drivers, "driver_id")
-    rows = rows.select(
-        "timestamp",
-        "lat",
-        "lon",
-        pl.when(pl.col("error_m") >= 0).then("error_m"),
-        pl.col(states).fill_null(False),
-        driver=pl.col("driver_id").cast(pl.Enum(drivers)).to_physical().cast(pl.UInt32),
-    )
-    rows, duplicates, conflicts = sort_and_resolve(rows)
-    counts["dropped_duplicate"] = sum(duplicates.values())
-    counts |= {"dropped_same_time": conflicts, "kept": rows.height}
-    screening.check_any_kept(tables, counts)
-    table = rows.select(
-        drivers.gather(rows["driver"]).alias("driver_id"),
-        pl.col("timestamp").cast(pl.Datetime("us", "UTC")),
-        "lat",
-        "lon",
-        "error_m",
-        *states,
-    )
-    rows_read = drivers.to_frame("driver_id").with_columns(
-        rows=pl.Series([rows_of[driver] for driver in drivers], dtype=pl.Int64),
-        duplicates=pl.Series([duplicates.get(n, 0) for n in range(len(drivers))], dtype=pl.Int64),
-    )
-    if conflicts:
-        _check_time_of_day(tables, table, options.time_zone)
-    if "driver_id" not in options.columns:
-        _check_one_vehicle_per_name(tables, table, conflicts)
-    return Reading(table, counts, tables.notes(), rows_read)
+    records = Records(files, options, near)
+    table, rows_read = map(pl.concat, zip(*records.groups(), strict=True))
+    return Reading(table, records.counts, records.tables.notes(), rows_read)
 
 
-def _parse(tables: Tables, options: RecordOptions) -> pl.DataFrame:
-    columns = Positions(tables), Times(tables, options), NumberColumn(tables, "error_m", METRES)
-    parts = []
-    for cells, form in tables.batches():
-        if cells.height:
-            values = [series for column in columns for series in column.parse(cells, form)]
-            values += parse_states(cells)
-            drivers = _drivers(tables, cells, form).alias("driver_id")
-            parts.append(pl.DataFrame([cells["file"], cells["row"], drivers, *values]))
-    if not parts:
-        raise InputError(f"{tables.label()}: has a header but no records: export it again")
-    rows = pl.concat(parts, how="diagonal", rechunk=False)
-    del parts
-    for column in columns:
-        rows = column.settle(rows)
-    for unit, metres in METRES_PER_UNIT.items():
-        names = {file: plain_name(form.name("error_m")) for file, form in tables.forms.items()}
-        if files := [file for file, name in names.items() if name.endswith(unit)]:
-            scale = pl.when(pl.col("file").is_in(files)).then(metres).otherwise(1)
-            rows = rows.with_columns(pl.col("error_m") * scale)
-            tables.note(f"the error radius is in {unit}, as its column's name says")
-    return rows
+class Records:
+    """The same, a group of drivers at a time. What memory does not hold waits in `folder`."""
+
+    def __init__(
+        self,
+        files: Sequence[Path],
+        options: RecordOptions,
+        near: NearRoads | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        wanted = (*RecordOptions.COLUMN_NAMES, "track")
+        self.tables = tables = Tables(files, options, "records", wanted, limits.MAX_RECORDS, near)
+        self.counts: dict[str, int] = {}
+        self._options = options
+        self._rows_of: Counter[str] = Counter()
+        self._file_of: dict[str, int] = {}  # for the drivers whom no column names
+        sound_rows: Counter[str] = Counter()
+        pieces = Shelf(folder, self._screened(record_rows(tables, options, folder), sound_rows))
+        self._drivers = pl.Series("driver_id", list(sound_rows), pl.String).sort()
+        if len(self._drivers) > limits.MAX_DRIVERS:
+            raise InputError(
+                f"{tables.label()}: {len(self._drivers):,} drivers, and the limit is "
+                f"{limits.MAX_DRIVERS:,}: check reading.records.columns.driver_id, or give a part "
+                "of the fleet"
+            )
+        note_lookalikes(tables, self._drivers, "driver_id")
+        self.counts |= {"dropped_duplicate": 0, "dropped_same_time": 0, "kept": sound_rows.total()}
+        screening.check_any_kept(tables, self.counts)
+        self._groups = self._grouped(pieces, sound_rows, folder)
+
+    def __len__(self) -> int:
+        return len(self._groups)
+
+    def groups(self) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+        """Each group's records and `rows_read`. The counts are whole, and checked, at the end."""
+        counts, drivers, has_hours, suspects = self.counts, self._drivers, False, []
+        for group in self._groups:
+            rows, duplicates, conflicts = sort_and_resolve(pl.concat(group.emptied()))
+            counts["dropped_duplicate"] += sum(duplicates.values())
+            counts["dropped_same_time"] += conflicts
+            counts["kept"] -= sum(duplicates.values()) + conflicts
+            own = range(rows["driver"][0], rows["driver"][-1] + 1)
+            ids = drivers[own.start : own.stop]
+            rows = rows.select(
+                drivers.gather(rows["driver"]).alias("driver_id"),
+                pl.col("timestamp").cast(pl.Datetime("us", "UTC")),
+                pl.exclude("timestamp", "driver"),
+            )
+            rows_read = ids.to_frame().with_columns(
+                rows=pl.Series([self._rows_of[driver] for driver in ids], dtype=pl.Int64),
+                duplicates=pl.Series([duplicates.get(n, 0) for n in own], dtype=pl.Int64),
+            )
+            has_hours = has_hours or _has_time_of_day(rows, self._options.time_zone)
+            if self._guesses_drivers:
+                suspects += _leaping_drivers(
+                    rows.filter(pl.col("driver_id").is_in(list(self._file_of)))
+                )
+            yield rows, rows_read
+        if counts["dropped_same_time"] and not has_hours:
+            raise InputError(
+                f"{self.tables.label()}: the dates have no time of day, so the records cannot be "
+                "put in order: name the column that has it in reading.records.columns.time"
+            )
+        if self._guesses_drivers:
+            self._check_one_vehicle_per_name(suspects)
+
+    @property
+    def _guesses_drivers(self) -> bool:
+        return bool(self._file_of) and "driver_id" not in self._options.columns
+
+    def _screened(
+        self, pieces: Iterator[pl.DataFrame], sound_rows: Counter[str]
+    ) -> Iterator[pl.DataFrame]:
+        """The rows with no fault. The others are counted, and judged at the end."""
+        tables, garbled, unknown = self.tables, [], 0
+        sizes: Counter[int] = Counter()
+        faults: Counter[str] = Counter()
+        for rows in pieces:
+            sizes.update(screening.counts_of(rows["file"]))
+            faults.update(screening.count_faults(rows["fault"], FAULTS))
+            garbled.append(screening.unreadable_rows(rows, UNREADABLE_VALUES))
+            unknown += int((rows["error_m"] <= 0).sum())
+            nameless = [file for file, form in tables.forms.items() if not form.name("driver_id")]
+            named = rows.lazy().filter(pl.col("file").is_in(nameless)).group_by("driver_id")
+            for driver, file in named.agg(pl.col("file").min()).collect().iter_rows():
+                self._file_of[driver] = min(file, self._file_of.get(driver, file))
+            self._rows_of.update(screening.counts_of(rows["driver_id"]))
+            rows = rows.drop("file", "row").filter(pl.col("fault").is_null())
+            sound_rows.update(screening.counts_of(rows["driver_id"]))
+            yield rows
+        screening.judge_unreadable(tables, pl.concat(garbled), sizes)
+        self.counts = {"read": sizes.total(), **faults}
+        if 2 * faults["dropped_no_driver"] > sizes.total():
+            raise InputError(
+                f"{tables.label()}: {faults['dropped_no_driver']:,} of {sizes.total():,} rows have "
+                "no driver: fill in every row, or name another column in "
+                "reading.records.columns.driver_id"
+            )
+        # No receiver is exact: Traccar and Android write 0 when they do not know, and iOS -1.
+        if unknown:
+            tables.note(f"{unknown:,} error radii of 0 or less are taken as unknown")
+
+    def _grouped(self, pieces: Shelf, sound_rows: Counter[str], folder: Path | None) -> list[Shelf]:
+        """Runs of drivers in the order of their ids, with about a piece's worth of rows in each."""
+        sizes = pl.Series([sound_rows[driver] for driver in self._drivers], dtype=pl.Int64)
+        group_of = ((sizes.cum_sum() - sizes) // limits.RECORDS_AT_A_TIME).rle_id()
+        groups = [Shelf(folder) for _ in range(group_of[-1] + 1)]
+        for rows in pieces.emptied():
+            states = [name for name in ("invalid", "standing") if name in rows.columns]
+            rows = rows.select(
+                "timestamp",
+                "lat",
+                "lon",
+                pl.when(pl.col("error_m") > 0).then("error_m"),
+                pl.col(states).fill_null(False),
+                driver=pl.col("driver_id")
+                .cast(pl.Enum(self._drivers))
+                .to_physical()
+                .cast(pl.UInt32),
+            )
+            if len(groups) == 1:
+                groups[0].add(rows)
+                continue
+            rows = rows.with_columns(group=group_of.gather(rows["driver"]))
+            for (group,), own in rows.partition_by(
+                "group", as_dict=True, include_key=False
+            ).items():
+                groups[group].add(own)
+                groups[group].put_away()
+        return groups
+
+    def _check_one_vehicle_per_name(self, suspects: list[str]) -> None:
+        """A fleet whose id column went unnoticed would pass as one driver who is everywhere."""
+        are_all_named = self._drivers.is_in(list(self._file_of)).all()
+        is_crowded = self.counts["dropped_same_time"] > max(4, self.counts["kept"] / 2)
+        if suspects or (are_all_named and is_crowded):
+            label = self.tables.label(self._file_of[min(suspects)] if suspects else None)
+            raise InputError(
+                f"{label}: no driver column was found, and the records are in too many places at "
+                "once for one vehicle: name it in reading.records.columns.driver_id "
+                '("" if there is none)'
+            )
 
 
-def _drivers(tables: Tables, cells: pl.DataFrame, form: Form) -> pl.Series:
-    if form.name("driver_id"):
-        return parse_ids(tables, cells, form, "driver_id")
-    tables.note(
-        "where there is no driver column, the file's name is the driver "
-        "(reading.records.columns.driver_id)"
-    )
-    names = {file: _driver_name(tables.files[file]) for file in cells["file"].unique()}
-    return cells["file"].replace_strict(names, return_dtype=pl.String).cast(pl.Categorical)
-
-
-def _driver_name(path: Path) -> str:
-    """The file's name without its suffixes, or the value in a folder called `driver_id=value`."""
-    if partition := re.fullmatch("driver_id=(.+)", path.parent.name):
-        name = partition[1]
-    else:
-        while path.suffix.lower() in DATA_SUFFIXES:
-            path = path.with_suffix("")
-        name = path.name
-    return unicodedata.normalize("NFC", name.encode(errors="backslashreplace").decode())
-
-
-def _check_time_of_day(tables: Tables, table: pl.DataFrame, zone: str) -> None:
+def _has_time_of_day(table: pl.DataFrame, zone: str) -> bool:
     time = pl.col("timestamp").dt.convert_time_zone(zone)
-    if table.select((time == time.dt.truncate("1d")).all()).item():
-        raise InputError(
-            f"{tables.label()}: the dates have no time of day, so the records cannot be put in "
-            "order: name the column that has it in reading.records.columns.time"
-        )
+    has_hours = (time != time.dt.truncate("1d")).any()
+    return any(rows.select(has_hours).item() for rows in (table.head(100), table))
 
 
-def _check_one_vehicle_per_name(tables: Tables, table: pl.DataFrame, conflicts: int) -> None:
-    """A fleet whose id column went unnoticed would pass as one driver who is everywhere at once."""
-    names = {
-        _driver_name(tables.files[file]): file
-        for file, form in tables.forms.items()
-        if not form.name("driver_id")
-    }
-    if not names:
-        return
+def _leaping_drivers(table: pl.DataFrame) -> list[str]:
     lat, lon = pl.col("lat"), pl.col("lon")
     step_km = KM_PER_DEGREE * (lat.diff() ** 2 + (lon.diff() * lat.radians().cos()) ** 2).sqrt()
     hours = pl.col("timestamp").diff().dt.total_microseconds() / 3.6e9
     same = pl.col("driver_id") == pl.col("driver_id").shift()
     leap = same & (step_km > 2) & (step_km > IMPOSSIBLE_SPEED_KMH * hours)
-    named = table.filter(pl.col("driver_id").is_in(list(names))).select("driver_id", leap=leap)
-    leaps = named.group_by("driver_id").agg(pl.col("leap").sum(), pl.len())
+    leaps = table.select("driver_id", leap=leap).group_by("driver_id").agg(pl.sum("leap"), pl.len())
     suspects = leaps.filter((pl.col("leap") > 4) & (pl.col("leap") > 0.2 * pl.col("len")))
-    crowded = named.height == table.height and conflicts > max(4, table.height / 2)
-    if suspects.height or crowded:
-        label = tables.label(names[suspects["driver_id"].sort()[0]] if suspects.height else None)
-        raise InputError(
-            f"{label}: no driver column was found, and the records are in too many places at once "
-            'for one vehicle: name it in reading.records.columns.driver_id ("" if there is none)'
-        )
+    return suspects["driver_id"].to_list()

@@ -1,6 +1,7 @@
 """Drop the rows that cannot be used, count them, and stop where they point to a misread file."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import polars as pl
 
@@ -9,6 +10,7 @@ from hpmp.inputs.tables import Tables
 from hpmp.inputs.values.positions import NO_COORDINATES, OUT_OF_RANGE
 
 MOST_UNREADABLE_SHARE = 0.01
+TOTAL = r"(?i)^(sub|grand )?total( geral)?:?$"  # where an id should be
 UNREADABLE_POSITION = {axis: pl.col(axis).is_nan() for axis in ("lat", "lon")}
 POSITION_FAULTS = {
     "no_coordinates": NO_COORDINATES,
@@ -30,29 +32,40 @@ def first_fault(faults: Mapping[str, pl.Expr]) -> pl.Expr:
     return pl.coalesce(pl.when(test).then(pl.lit(name, names)) for name, test in faults.items())
 
 
+def counts_of(values: pl.Series) -> dict[Any, int]:
+    return dict(values.drop_nulls().value_counts().iter_rows())
+
+
 def count_faults(found: pl.Series, faults: Mapping[str, pl.Expr]) -> dict[str, int]:
-    counts = dict(found.drop_nulls().value_counts().iter_rows())
+    counts = counts_of(found)
     return {f"dropped_{name}": counts.get(name, 0) for name in faults}
 
 
 def check_unreadable(tables: Tables, rows: pl.DataFrame, tests: Mapping[str, pl.Expr]) -> None:
-    """Let a few garbled rows go; more than that is a form this reader does not know."""
+    judge_unreadable(tables, unreadable_rows(rows, tests), counts_of(rows["file"]))
+
+
+def unreadable_rows(rows: pl.DataFrame, tests: Mapping[str, pl.Expr]) -> pl.DataFrame:
     garbled = rows.filter(pl.col("fault") == "unreadable")
+    return garbled.select("file", "row", column=first_fault(tests))
+
+
+def judge_unreadable(tables: Tables, garbled: pl.DataFrame, sizes: Mapping[int, int]) -> None:
+    """Let a few garbled rows go; more than that is a form this reader does not know."""
     if garbled.is_empty():
         return
-    garbled = garbled.select("file", "row", column=first_fault(tests)).sort("file", "row")
-    sizes = dict(rows["file"].value_counts().iter_rows())
+    garbled = garbled.sort("file", "row")
     ruined = [file for file, n in garbled["file"].value_counts().iter_rows() if 2 * n > sizes[file]]
-    if ruined or garbled.height > MOST_UNREADABLE_SHARE * rows.height:
+    if ruined or garbled.height > MOST_UNREADABLE_SHARE * sum(sizes.values()):
         file, row, column = garbled.filter(pl.col("file") >= min(ruined, default=0)).row(0)
         others = f" ({garbled.height:,} rows are unreadable)" if garbled.height > 1 else ""
         raise tables.error(file, row, column, CURES[column] + others)
     file, row, column = garbled.row(0)
-    where = f" of file {file + 1} in order of name" if len(tables.files) > 1 else ""
+    where = f" of file {file + 1} in order of name" if len(tables.parts) > 1 else ""
     tables.note(f"the first unreadable value is the {column} in row {row}{where}")
 
 
-def check_any_kept(tables: Tables, counts: Mapping[str, int]) -> None:
+def check_any_kept(tables: Tables, counts: Mapping[str, float]) -> None:
     if counts["read"] and not counts["kept"]:
         reasons = ", ".join(
             f"{count:,} {name.removeprefix('dropped_').replace('_', ' ')}"

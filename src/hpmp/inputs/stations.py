@@ -6,7 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-from hpmp.inputs import limits, screening
+from hpmp.inputs import limits, screening, site_rules
+from hpmp.inputs.column_names import ONE_CELL, SITE_LIMITS
+from hpmp.inputs.formats.source import NearRoads
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.screening import POSITION_FAULTS
@@ -24,19 +26,42 @@ SCHEMA = {
 }
 SAME_SITE_DEGREES = 0.01  # about a kilometre
 # A sum of coordinates can itself be a position.
-TOTAL_ROW = pl.col("station_id").str.contains(r"(?i)^(sub|grand )?total( geral)?:?$")
+TOTAL_ROW = pl.col("station_id").str.contains(screening.TOTAL)
 FAULTS = {"total_row": TOTAL_ROW} | POSITION_FAULTS
 
 
-def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stations") -> Reading:
+def read_stations(
+    files: Sequence[Path],
+    options: TableOptions,
+    key: str = "stations",
+    near: NearRoads | None = None,
+) -> Reading:
     """`station_id, name, lat, lon, cost`, a row per id, sorted.
 
+    The `SITE_LIMITS` follow if any station states one. Where some are no place for a truck,
+    `excluded` follows with the reason. Existing chargers of that kind are dropped.
     `read` and `dropped_repeated_row` count rows. The other counts are of stations.
     """
-    tables = Tables(files, options, key, list(SCHEMA), limits.MAX_POINTS)
+    wanted = (*SCHEMA, *SITE_LIMITS, *ONE_CELL, "product", "status")
+    tables = Tables(files, options, key, wanted, limits.MAX_POINTS, near)
     rows = _parse(tables).with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
     rows = _fill_ids(tables, rows)
+    unusable, stated = site_rules.station_faults(rows), []
+    if any(rows[name].count() for name in SITE_LIMITS):
+        stated = list(SITE_LIMITS)
+        unusable["no_room"] = (
+            pl.min_horizontal(SITE_LIMITS).min().over("station_id") < 1
+        ).fill_null(False)
+        for name in SITE_LIMITS:
+            require_amounts(tables, rows, name, "a limit")
+    faults, shown = FAULTS, [*SCHEMA, *stated]
+    if key == "existing":
+        faults = FAULTS | unusable
+        rows = rows.with_columns(fault=screening.first_fault(faults))
+    elif unusable:
+        rows = rows.with_columns(excluded=screening.first_fault(unusable).cast(pl.String))
+        shown += ["excluded"] * (rows["excluded"].count() > 0)
     located = rows.filter(pl.col("fault").is_null()).sort("file", "row")
     require_amounts(tables, located, "cost")
     _check_repeats_agree(tables, located)
@@ -44,7 +69,7 @@ def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stat
     # Of a station's rows, the position that most of them give.
     stations = (
         rows.with_columns(
-            pl.col("name").min().over("station_id"),
+            pl.col("name", *SITE_LIMITS).min().over("station_id"),
             pl.when(pl.col("cost").is_finite() & (pl.col("cost") >= 0))
             .then("cost")
             .max()
@@ -54,14 +79,16 @@ def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stat
         .sort("station_id", "fault", "rarity", "lat", "lon")
         .unique("station_id", keep="first", maintain_order=True)
     )
-    table = stations.filter(pl.col("fault").is_null()).select(list(SCHEMA))
+    table = stations.filter(pl.col("fault").is_null()).select(shown)
     counts = {
         "read": rows.height,
         "dropped_repeated_row": rows.height - stations.height,
-        **screening.count_faults(stations["fault"], FAULTS),
+        **screening.count_faults(stations["fault"], faults),
         "kept": table.height,
     }
-    screening.check_any_kept(tables, counts)
+    # No charger in service is an answer. No position is a misread file.
+    if key != "existing" or not any(counts[f"dropped_{reason}"] for reason in unusable):
+        screening.check_any_kept(tables, counts)
     if counts["dropped_repeated_row"]:
         tables.note(f"{rows.height:,} rows describe {stations.height:,} stations")
     if shared := table.select("lat", "lon").is_duplicated().sum():
@@ -72,8 +99,14 @@ def read_stations(files: Sequence[Path], options: TableOptions, key: str = "stat
 
 
 def _parse(tables: Tables) -> pl.DataFrame:
-    columns = Positions(tables), NumberColumn(tables, "cost", CURRENCY)
-    parts = [pl.DataFrame(schema={"file": pl.UInt32, "row": pl.UInt32, **SCHEMA})]
+    columns = (
+        Positions(tables),
+        NumberColumn(tables, "cost", CURRENCY),
+        NumberColumn(tables, "max_plugs"),
+        NumberColumn(tables, "max_grid_kw", r"(?i)\s*kw$"),
+    )
+    numbers = {"file": pl.UInt32, "row": pl.UInt32} | dict.fromkeys(SITE_LIMITS, pl.Float64)
+    parts = [pl.DataFrame(schema=numbers | SCHEMA)]
     for cells, form in tables.batches():
         if not cells.height:
             continue
@@ -82,7 +115,8 @@ def _parse(tables: Tables) -> pl.DataFrame:
             ids = parse_ids(tables, cells, form, "station_id")
             values.append(ids.cast(pl.String).alias("station_id"))
         if form.name("name"):
-            values.append(parse_labels(cells["name"]).alias("name"))
+            values.append(parse_labels(cells["name"]).str.replace_all("\xa0", " ").alias("name"))
+        values += site_rules.judge(tables, cells, form)
         parts.append(cells.select("file", "row", *values))
     rows = pl.concat(parts, how="diagonal")
     for column in columns:

@@ -1,12 +1,13 @@
-"""A digest of the code and packages behind a script, which its rule passes as a param."""
+"""Digests that rules pass as params: of what is behind one script, and of all the code."""
 
 import hashlib
 import sys
+from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from hpmp.sources import digest_files, imported_names, source_closure
+from hpmp.sources import PACKAGE, digest_files, imported_names, source_closure
 
 # What an import rests on, where that is not just the distribution of the same name.
 _DISTRIBUTIONS = {
@@ -29,10 +30,33 @@ def distributions(sources: list[Path]) -> dict[str, str]:
 
 
 def code_digest(script: Path, *assets: Path) -> str:
-    """`assets` are other files that the code reads, such as templates."""
-    sources = source_closure(script)
+    """`assets` are other files that the code reads, such as templates, or modules that it loads."""
+    modules = [script, *(path for path in assets if path.suffix == ".py")]
+    sources = list(dict.fromkeys(path for module in modules for path in source_closure(module)))
     versions = f"{sys.version_info[:2]} {distributions(sources)}"
     return hashlib.sha256((digest_files([*sources, *assets]) + versions).encode()).hexdigest()[:16]
+
+
+def source_digest(root: Path) -> str:
+    """Of the library and the workflow at `root`, by names that a checkout and a wheel share."""
+    files = {Path("hpmp", path.relative_to(PACKAGE)): path for path in library_files()}
+    for path in (root / "Snakefile", *_source_files(root / "workflow")):
+        files[path.relative_to(root)] = path
+    lines = (f"{digest_files([files[name]])}  {name.as_posix()}\n" for name in sorted(files))
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
+
+
+def library_files() -> list[Path]:
+    """Its modules and its data, without the copy of the workflow that a wheel bundles."""
+    return [path for path in _source_files(PACKAGE) if not path.is_relative_to(PACKAGE / "bundled")]
+
+
+def _source_files(folder: Path) -> Iterator[Path]:
+    """Not what Python, numba or an editor leaves beside them."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "#", "__pycache__")) or path.name.endswith("~"):
+            continue
+        yield from _source_files(path) if path.is_dir() else [path]
 
 
 @cache

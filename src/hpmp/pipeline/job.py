@@ -1,5 +1,6 @@
 """The log of a Snakemake job, and how its failure reaches the terminal."""
 
+import errno
 import gc
 import logging
 import os
@@ -14,6 +15,7 @@ from typing import Any
 from hpmp.errors import InputError
 
 QUIET_SECONDS = 10  # a job that runs longer shows its progress on the terminal too
+DISK_FULL = "the disk is full, or your quota on it"
 
 _THREAD_LIMITS = ["OMP_NUM_THREADS", "POLARS_MAX_THREADS", "NUMBA_NUM_THREADS"]
 
@@ -22,7 +24,7 @@ log = logging.getLogger("hpmp")
 
 @contextmanager
 def job_log(snakemake: Any) -> Iterator[None]:
-    """Log to the job's file. An InputError ends the job with one line and no traceback."""
+    """Log to the job's file. An InputError or a full disk ends it with one line, no traceback."""
     path, started = Path(snakemake.log[0]), time.monotonic()
     terminal = logging.StreamHandler()
     terminal.addFilter(lambda _: time.monotonic() - started > QUIET_SECONDS)
@@ -30,6 +32,7 @@ def job_log(snakemake: Any) -> Iterator[None]:
     layout = f"%(asctime)s {snakemake.rule}: %(message)s"
     logging.basicConfig(format=layout, datefmt="%H:%M:%S", handlers=handlers)
     logging.captureWarnings(True)
+    logging.raiseExceptions = False  # a full disk refuses the log too
     log.setLevel(logging.INFO)
     limits = {name: os.environ.get(name) for name in _THREAD_LIMITS}
     log.info("started with %d threads; %s", snakemake.threads, limits)
@@ -43,12 +46,22 @@ def job_log(snakemake: Any) -> Iterator[None]:
         log.error("%s", error)
         path.with_suffix(".error").write_text(f"{error}\n", "utf-8")
         sys.exit(1)
-    except Exception:
-        log.exception("failed")
-        raise
+    except Exception as error:
+        if not tells_of_full_disk(str(error)):
+            log.exception("failed")
+            raise
+        # Straight to the terminal, as there is no room for a file to carry it.
+        place = next(iter(snakemake.output), path)
+        sys.exit(f"hpmp: {place}: {DISK_FULL}. Free some space, and run the study again")
     gc.freeze()
     usage = resource.getrusage(resource.RUSAGE_SELF)
     log.info("finished: %.2f CPU s, %.0f MB at most", usage.ru_utime + usage.ru_stime, _peak_mb())
+
+
+def tells_of_full_disk(text: str) -> bool:
+    """By its words, since polars and osmium pass the system's error on only as text."""
+    causes = DISK_FULL, os.strerror(errno.ENOSPC), os.strerror(errno.EDQUOT)
+    return any(cause in text for cause in causes)
 
 
 def _peak_mb() -> float:

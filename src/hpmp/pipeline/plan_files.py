@@ -1,5 +1,6 @@
 """What the scripts of all models do alike."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from hpmp.pipeline.tally import write_tally
@@ -7,6 +8,7 @@ from hpmp.siting.plan import Plan
 from hpmp.tables import write_parquet
 
 
-def save_plan(plan: Plan, output: Any) -> None:
+def save_plan(plan: Plan, output: Any, notes: Sequence[str] = ()) -> None:
     write_parquet(output.plan, plan.stations)
-    write_tally(output.tally, {"stations": len(plan.stations)} | plan.summary)
+    count = {"stations": len(plan.stations)}
+    write_tally(output.tally, count | plan.summary | count, notes)

@@ -1,23 +1,34 @@
-"""A whole-network model's problem, from its rule's inputs and params."""
+"""A model's problem, from its rule's inputs and params."""
 
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
+import polars as pl
 
+from hpmp.roads.network import Spots
 from hpmp.roads.road_map import RoadMap
 from hpmp.siting.problem import Problem
 from hpmp.storage import load_arrays
 from hpmp.tables import read_parquet
-from hpmp.trajectories.holdout import Split
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.holdout import Split
+from hpmp.trips.table import Trips
 
 
 def load_problem(inputs: Any, params: Any) -> Problem:
-    """For the training drivers if the rule has a `split`, otherwise for all."""
-    routes = load_arrays(inputs.routes, Routes)
-    drivers = np.arange(len(routes.legs.first) - 1)
-    if inputs.get("split"):
-        drivers = load_arrays(inputs.split, Split).training
-    network = load_arrays(inputs.roads, RoadMap).network
-    sites = read_parquet(inputs.sites)
-    return Problem(sites, network, routes, drivers, params.range_km, params.get("rest_hours"))
+    """For the training trips if the rule has a `split`, otherwise for all."""
+    problem = Problem(
+        sites=read_parquet(inputs.sites),
+        roads=load_arrays(inputs.roads, RoadMap),
+        trips=load_arrays(inputs.trips, Trips),
+        range_km=params.range_km,
+        rest_hours=params.rest_hours,
+        by_road=params.by_road,
+        preferred_detour_km=params.get("preferred_detour_km", 1.0),
+    )
+    if inputs.get("zones"):
+        zones = read_parquet(inputs.zones).filter(pl.col("edge") >= 0)
+        spots = Spots._make(zones[name].to_numpy(writable=True) for name in Spots._fields)
+        problem = replace(problem, zones=spots)
+    return (
+        problem.only(load_arrays(inputs.split, Split).training) if inputs.get("split") else problem
+    )

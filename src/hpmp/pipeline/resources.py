@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 
-class Need(NamedTuple):
+class Resources(NamedTuple):
     """A base, and how much more for each MB of input."""
 
     base_mb: float = 1000
@@ -19,21 +19,52 @@ class Need(NamedTuple):
     minutes_per_mb: float = 0.01
     mb_per_thread: float = math.inf
     most_threads: int = 1
-    most_mb: float = math.inf
+    most_mb: float = math.inf  # at the first attempt
 
 
-NEEDS = {
-    "light": Need(),
+_TABLE = Resources(
+    base_mb=1500, mb_per_mb=12, minutes_per_mb=0.02, mb_per_thread=100, most_threads=4
+)
+RESOURCES = {
+    "light": Resources(),
     # Memory follows the roads, and a large extract is mostly other things.
-    "network": Need(1500, 80, 15, 0.1, 100, 4, most_mb=16_000),
-    "table": Need(1500, 12, 10, 0.02, 100, 4),
-    "synthetic_fleet": Need(1500, 2, 30, 0.05),
-    "fill": Need(1000, 1.5, 15, 0.05, 50, 2),
-    "cells": Need(1500, 100, 30, 10),
-    "greedy": Need(2000, 3, 15, 0.1),
-    "route_cover": Need(2500, 8, 30, 0.1),
-    "trajectories": Need(1500, 2, 15, 0.1, 100, 2),
-    "report": Need(1500, 3, 10, 0.02),
+    "network": Resources(
+        base_mb=1500,
+        mb_per_mb=80,
+        most_mb=16_000,
+        base_minutes=15,
+        minutes_per_mb=0.1,
+        mb_per_thread=100,
+        most_threads=4,
+    ),
+    "table": _TABLE,
+    "clean": _TABLE._replace(most_mb=4000),
+    "flows": Resources(base_mb=1500, mb_per_mb=100, most_mb=16_000, minutes_per_mb=0.5),
+    "synthetic_fleet": Resources(base_mb=1500, base_minutes=30, minutes_per_mb=0.05),
+    "fill": Resources(
+        mb_per_mb=1.5,
+        most_mb=4000,
+        base_minutes=15,
+        minutes_per_mb=0.05,
+        mb_per_thread=50,
+        most_threads=2,
+    ),
+    "cells": Resources(base_mb=1500, mb_per_mb=20, base_minutes=15, minutes_per_mb=0.1),
+    # Above p = 1, a cell is a program with a variable for each demand point and site.
+    "p_median": Resources(
+        base_mb=1500, mb_per_mb=100, most_mb=16_000, base_minutes=30, minutes_per_mb=2
+    ),
+    "model": Resources(base_mb=2500, mb_per_mb=8, base_minutes=30, minutes_per_mb=0.1),
+    "greedy": Resources(base_mb=2000, mb_per_mb=3, base_minutes=15, minutes_per_mb=0.1),
+    "route_cover": Resources(base_mb=2500, mb_per_mb=8, base_minutes=30, minutes_per_mb=0.1),
+    "sweep": Resources(base_mb=2500, mb_per_mb=8, base_minutes=60, minutes_per_mb=0.3),
+    "schedule": Resources(base_mb=1500, mb_per_mb=5, base_minutes=15, minutes_per_mb=0.05),
+    "relief": Resources(base_mb=1500, mb_per_mb=5, base_minutes=60, minutes_per_mb=0.5),
+    "trajectories": Resources(
+        base_mb=1500, base_minutes=15, minutes_per_mb=0.1, mb_per_thread=100, most_threads=2
+    ),
+    "scenarios": Resources(base_mb=1500, most_mb=8000),  # it holds one at a time
+    "report": Resources(base_mb=1500, mb_per_mb=3, minutes_per_mb=0.02),
 }
 
 
@@ -43,26 +74,33 @@ def _size_mb(files: Iterable[str]) -> float:
 
 
 def threads_for(kind: str, extra_mb: float = 0) -> Callable[..., int]:
-    need = NEEDS[kind]
+    asked = RESOURCES[kind]
 
     def threads(wildcards: Any, input: Any) -> int:
-        return min(1 + int((_size_mb(input) + extra_mb) / need.mb_per_thread), need.most_threads)
+        return min(1 + int((_size_mb(input) + extra_mb) / asked.mb_per_thread), asked.most_threads)
 
     return threads
 
 
-def resources_for(kind: str, extra_mb: float = 0) -> dict[str, Callable[..., int]]:
-    """Both double with each retry. `extra_mb` stands for data that is no input of the rule."""
-    need = NEEDS[kind]
+def resources_for(
+    kind: str | Callable[[Any], str], extra_mb: float = 0
+) -> dict[str, Callable[..., int]]:
+    """Both double with each retry, and Snakemake holds them to the profile's `resources`.
+
+    `kind` may be a function of the wildcards. `extra_mb` stands for data that is no input.
+    """
+
+    def asked_by(wildcards: Any) -> Resources:
+        return RESOURCES[kind(wildcards) if callable(kind) else kind]
 
     def mem_mb(wildcards: Any, input: Any, attempt: int) -> int:
-        size_mb = _size_mb(input) + extra_mb
-        return math.ceil(min(need.base_mb + need.mb_per_mb * size_mb, need.most_mb)) * 2 ** (
+        asked, size_mb = asked_by(wildcards), _size_mb(input) + extra_mb
+        return math.ceil(min(asked.base_mb + asked.mb_per_mb * size_mb, asked.most_mb)) * 2 ** (
             attempt - 1
         )
 
     def runtime(wildcards: Any, input: Any, attempt: int) -> int:
-        size_mb = _size_mb(input) + extra_mb
-        return math.ceil(need.base_minutes + need.minutes_per_mb * size_mb) * 2 ** (attempt - 1)
+        asked, size_mb = asked_by(wildcards), _size_mb(input) + extra_mb
+        return math.ceil(asked.base_minutes + asked.minutes_per_mb * size_mb) * 2 ** (attempt - 1)
 
     return {"mem_mb": mem_mb, "runtime": runtime}

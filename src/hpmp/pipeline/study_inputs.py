@@ -7,11 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hpmp.audit.digests import file_digest
 from hpmp.config.study import Study
 from hpmp.errors import InputError
 from hpmp.inputs.download import download_name, public_url
 from hpmp.inputs.files import companion_files, is_url, resolve_files
+from hpmp.scenarios.grid import plain_key, varied_files
+from hpmp.storage import file_digest
 
 STATE = Path(".snakemake", "hpmp")
 GENERATED = {
@@ -27,13 +28,15 @@ class StudyInputs:
     def __init__(self, study: Study) -> None:
         self.folder = Path("results", study.name)
         self.specs = input_specs(study)
-        self.keys = list(GENERATED | self.specs)
+        self.generated = generated_files(study)
+        self.keys = [key for key in GENERATED | self.specs if key in self.generated | self.specs]
         self.urls = {key: spec for key, spec in self.specs.items() if is_url(spec)}
         self.own = {
             key: resolve_files(spec, key) for key, spec in self.specs.items() if not is_url(spec)
         }
-        if len(self.own.get("inputs.roads", [])) > 1:
-            raise InputError("inputs.roads: matches several files. Name one, or merge them first")
+        for key, files in self.own.items():
+            if files[1:] and plain_key(key) == "inputs.roads":
+                raise InputError(f"{key}: matches several files. Name one, or merge them first")
 
     def files(self, key: str) -> list[Path]:
         """What the reader is given; nothing for an optional input that is not set."""
@@ -42,7 +45,7 @@ class StudyInputs:
         if key in self.urls:
             address = hashlib.sha256(self.urls[key].encode()).hexdigest()[:8]
             return [self.folder / "downloads" / key / address / download_name(self.urls[key])]
-        return [self.folder / GENERATED[key]] if key in GENERATED else []
+        return [self.folder / self.generated[key]] if key in self.generated else []
 
     def history_marker(self) -> Path:
         """An input of the first rules, as old as Snakemake's record of this study.
@@ -60,7 +63,11 @@ class StudyInputs:
         return [path for key in keys if key not in self.own for path in self.files(key)]
 
     def own_mb(self, key: str) -> float:
-        return sum(path.stat().st_size for path in self.own.get(key, [])) / 1e6
+        """Where scenarios vary it, of the largest."""
+        choices = (files for own, files in self.own.items() if plain_key(own) == key)
+        return (
+            max((sum(path.stat().st_size for path in files) for files in choices), default=0) / 1e6
+        )
 
     def fingerprint(self, key: str) -> str:
         """Changes with the content of the user's files, which their dates need not show."""
@@ -106,13 +113,17 @@ class StudyInputs:
         return {path: digest for path, (_, digest) in current.items()}
 
 
+def generated_files(study: Study) -> dict[str, str]:
+    return {f"inputs.{key}": GENERATED[f"inputs.{key}"] for key in study.generated_inputs}
+
+
 def input_specs(study: Study) -> dict[str, str]:
     """The inputs that the study sets and uses."""
     specs = {f"inputs.{key}": spec for key, spec in study.inputs if isinstance(spec, str)}
     specs |= {f"inputs.plans.{name}": spec for name, spec in study.inputs.plans.items()}
-    if study.synthetic.places is not None and study.inputs.records is None:
+    if study.synthetic.places is not None and "records" in study.generated_inputs:
         specs["synthetic.places"] = study.synthetic.places
-    return specs
+    return specs | varied_files(study)
 
 
 def public_config(study: Study) -> dict[str, Any]:

@@ -14,6 +14,6 @@ def load_runs(inputs: Any, params: Any) -> list[Run]:
     plans = zip(params.models, map(read_parquet, inputs.plans), strict=True)
     cases = zip(product(plans, params.detours_km), inputs.trials, strict=True)
     return [
-        Run(model, detour_km, plan, load_arrays(path, Trial, mapped=False))
+        Run(model, detour_km, plan, load_arrays(path, Trial))
         for ((model, plan), detour_km), path in cases
     ]

@@ -10,18 +10,19 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
 
-from hpmp.report.naming import CEILING, amount, colours, label, percent
+from hpmp.report.naming import CEILING, colours, label, staged_model
 from hpmp.report.results import headline_detour_km
 from hpmp.report.style import INK, new_chart
+from hpmp.wording import amount, percent
 
 
-def coverage_chart(metrics: pl.DataFrame) -> Figure:
+def coverage_chart(metrics: pl.DataFrame, who: str = "Drivers who") -> Figure:
     figure, axes = new_chart()
     for model, colour, x, width in _groups(figure, axes, metrics, with_ceiling=True):
         coverage = metrics.filter(pl.col("model") == model)["coverage"]
         bars = axes.bar(x, coverage, width * 0.9, color=colour)
         axes.bar_label(bars, list(map(percent, coverage)), rotation=90, padding=3, fontsize=8)
-    _share_axis(axes, "Drivers who finish", metrics["coverage"], above=0.19)
+    _share_axis(axes, f"{who} finish", metrics["coverage"], above=0.19)
     return figure
 
 
@@ -52,7 +53,7 @@ def usage_chart(metrics: pl.DataFrame, usage: pl.DataFrame) -> Figure:
 
 
 def stations_chart(
-    metrics: pl.DataFrame, rollout: pl.DataFrame | None, planned_km: float
+    metrics: pl.DataFrame, rollout: pl.DataFrame | None, planned_km: float, who: str = "Drivers who"
 ) -> Figure:
     """The build order as a curve, and every other plan as a point."""
     figure, axes = new_chart()
@@ -61,24 +62,30 @@ def stations_chart(
         new=pl.col("stations") - pl.col("existing_stations")
     )
     palette = colours(rows["model"].to_list())
+    shares = rows["best_coverage"]
     if rollout is not None and len(rollout):
+        shares = pl.concat([shares.cast(float), rollout["best_coverage"].cast(float)])
         name = "Build order" + (f" ({amount(planned_km)} km)" if planned_km != detour_km else "")
-        colour = palette["route_cover"]
+        colour = palette[str(staged_model(list(palette)))]
         axes.step(rollout["rank"], rollout["best_coverage"], where="post", color=colour, label=name)
     for row, marker in zip(rows.to_dicts(), cycle("os^DPvX"), strict=False):
-        model, point = row["model"], (max(row["new"], 1), row["best_coverage"])
+        model, point = row["model"], (row["new"], row["best_coverage"])
         if model == CEILING:
             axes.axhline(point[1], color=palette[model], linewidth=0.8, linestyle="--", zorder=1)
         name = f"{label(model)} ({row['new']:,})"
         axes.scatter(
             *point, 60, palette[model], marker=marker, label=name, edgecolors="white", zorder=3
         )
-    axes.set_xscale("log")
-    axes.set_xlim(0.9, 2 * max(*rows["new"], 5))
+    is_from_zero = 0 in rows["new"]  # which a logarithmic axis cannot show
+    if is_from_zero:
+        axes.set_xscale("symlog", linthresh=1)
+    else:
+        axes.set_xscale("log")
+    axes.set_xlim(-0.1 if is_from_zero else 0.9, 2 * max(*rows["new"], 5))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_xlabel(f"Stations built (detours up to {amount(detour_km)} km)")
-    _share_axis(axes, "Drivers who can finish", rows["best_coverage"], above=0.05, below=0.04)
+    axes.set_xlabel(f"New stations built (detours up to {amount(detour_km)} km)")
+    _share_axis(axes, f"{who} can finish", shares, above=0.05, below=0.04)
     figure.legend(loc="outside upper center", ncols=3, fontsize=8.5, handletextpad=0.4)
     return figure
 

@@ -3,25 +3,20 @@
 from collections.abc import Sequence
 from itertools import cycle
 
+from hpmp.models.table import MODELS
+
 CEILING = "ceiling"
 
-_LABELS = {
-    "hpmp": "HPMP",
-    "scp": "Set covering",
-    "greedy": "Greedy",
-    "route_cover": "Route cover",
-    CEILING: "Ceiling",
-}
-# Okabe and Ito's palette, then Paul Tol's: both hold for colour-blind readers.
-_COLOURS = {
-    "hpmp": "#0072B2",
-    "scp": "#E69F00",
-    "greedy": "#CC79A7",
-    "route_cover": "#009E73",
-    CEILING: "#7A7F87",
-}
+_LABELS = {name: model.label for name, model in MODELS.items()} | {CEILING: "Ceiling"}
+# The models take Okabe and Ito's palette, and the rest Paul Tol's: both suit colour-blind readers.
+_COLOURS = {name: model.colour for name, model in MODELS.items()} | {CEILING: "#7A7F87"}
 _SPARE_COLOURS = ["#56B4E9", "#332288", "#882255", "#999933"]
 GAP_COLOUR, OFF_ROAD_COLOUR = "#D55E00", "#8C510A"
+
+
+def staged_model(models: Sequence[str]) -> str | None:
+    """The one among these that has a build order, and is held to the others' costs."""
+    return next((name for name in models if name in MODELS and MODELS[name].is_staged), None)
 
 
 def label(model: str) -> str:
@@ -31,20 +26,3 @@ def label(model: str) -> str:
 def colours(models: Sequence[str]) -> dict[str, str]:
     spare = cycle(_SPARE_COLOURS)
     return {model: _COLOURS.get(model) or next(spare) for model in dict.fromkeys(models)}
-
-
-def percent(share: float | None) -> str:
-    """Never 100% for nearly all, nor 0% for a few."""
-    if share is None:
-        return "–"
-    if share in (0, 1):
-        return f"{share:.0%}"
-    return f"{min(max(share, 0.001), 0.999):.1%}"
-
-
-def amount(value: float | None) -> str:
-    return "–" if value is None else f"{value:,.2f}".rstrip("0").rstrip(".")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

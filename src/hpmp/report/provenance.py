@@ -7,14 +7,20 @@ from typing import Any
 
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
-from hpmp.report.naming import amount, counted, label, percent
+from hpmp.flows.reasons import REASONS
+from hpmp.models.table import MODELS
+from hpmp.report.naming import label
+from hpmp.scenarios.grid import plain_key
 from hpmp.trajectories.doubts import DOUBTS
+from hpmp.wording import amount, counted
 
 _STEPS = {"network": "Roads", "stations": "Stations", "records": "Records", "routes": "Routes"}
+_STEPS |= {"zones": "Zones", "flows": "Flows"}
+_EXISTING = "existing"  # the stations' step counts the existing chargers under this prefix
 _MEANINGS = {
     "features_read": "Features read",
     "dropped_not_lines": "Dropped: not lines",
-    "dropped_islands": "Dropped: pieces that join no other road",
+    "dropped_islands": "Dropped: short pieces that join no other road",
     "dropped_island_km": "Dropped with them, km",
     "dropped_not_roads": "Dropped: footways, railways and the like",
     "dropped_other_classes": "Dropped, but for links: classes outside roads.highways",
@@ -29,6 +35,16 @@ _MEANINGS = {
     "road_km": "Length, km",
     "read": "Rows read",
     "far_from_roads": "Too far from a road to be candidates",
+    "excluded_no_diesel": "Not candidates: they sell no road diesel",
+    "excluded_not_in_service": "Not candidates: they are shut",
+    "excluded_no_room": "Not candidates: their limit allows no plug",
+    "dropped_no_room": "Dropped: its limit allows no plug",
+    "limited": "With a limit on plugs or power",
+    "dropped_not_in_service": "Dropped: shut, or not yet in service",
+    "dropped_not_electric": "Dropped: does not charge electric vehicles",
+    "candidates_already_built": "Candidates that are existing chargers",
+    "existing": "Chargers kept",
+    "existing_far_from_roads": "Kept, though far from a road",
     "dropped_error_radius": "Dropped: error radius too large",
     "dropped_far_off_fix": "Dropped: a fix that the truck cannot have driven to",
     "dropped_marked_invalid": "Dropped: marked invalid",
@@ -48,54 +64,57 @@ _MEANINGS = {
     "doubtful_km": "Doubtful, km",
     "dropped_doubtful": "Dropped: doubtful routes",
     "dropped_unmapped_km": "Taken off the map, km (synthetic)",
+    "stated_lengths": "Edges with a stated length",
+    "drawn_lengths": "Edges measured as drawn",
+    "zones.far_from_roads": "Too far from a road",
+    "dropped_no_volume": "Dropped: rows with a blank or a word for the volume",
+    "dropped_no_trucks": "Dropped: rows with 0 trucks",
+    "dropped_no_zone": "Dropped: rows that name no zone",
+    "dropped_no_zone_trucks": "Their trucks a day",
+    "trucks_read": "Trucks a day read",
+    "pairs": "Pairs kept",
+    "trucks": "Trucks a day kept",
+    **{f"dropped_{name}": f"Dropped: pairs that {words}" for name, words in REASONS.items()},
+    **{f"dropped_{name}_trucks": "Their trucks a day" for name in REASONS},
     **{name: f"Doubtful: {doubt.of_one}" for name, doubt in DOUBTS.items()},
 }
-_TECHNICAL = {"kept", "nodes", "edges", "oneway_edges", "points", "existing_kept", "routes"}
+_TECHNICAL = {
+    *("kept", "existing_kept", "routes"),
+    *("nodes", "edges", "oneway_edges", "points", "osm_features"),
+}
+# Settings whose values may quote the user's files.
+_UNQUOTED = ("reading.", "synthetic.places")
 
 
 def data_quality(manifest: Mapping[str, Any]) -> dict[str, list[tuple[str, str]]]:
     """Each step's counts in words. Reasons that dropped nothing are left out."""
-    return {
-        title: [
-            (_MEANINGS.get(name) or _in_words(name), amount(count))
-            for name, count in manifest["counts"][step].items()
-            if name not in _TECHNICAL and (count or not ("dropped" in name or name in DOUBTS))
-        ]
-        for step, title in _STEPS.items()
-    }
+    tables: dict[str, list[tuple[str, str]]] = {}
+    for step, title in _STEPS.items():
+        for name, count in manifest["counts"].get(step, {}).items():
+            if name not in _TECHNICAL and (count or not ("dropped" in name or name in DOUBTS)):
+                table = "Existing chargers" if name.startswith(_EXISTING) else title
+                tables.setdefault(table, []).append((_in_words(step, name), amount(count)))
+    return tables
 
 
-def _in_words(name: str) -> str:
-    return name.replace("dropped_", "dropped: ").replace("_", " ").capitalize()
+def _in_words(step: str, name: str) -> str:
+    bare = name.removeprefix(f"{_EXISTING}_")
+    plain = bare.replace("dropped_", "dropped: ").replace("_", " ").capitalize()
+    return next(
+        (_MEANINGS[key] for key in (f"{step}.{name}", name, bare) if key in _MEANINGS), plain
+    )
 
 
 def solver_rows(manifest: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     for name, solve in manifest["solves"].items():
         model, _, fit = name.rpartition(".")
         if fit == "all" and solve["status"] != "given":
-            yield label(model), solve["status"].replace("_", " "), _solve_details(solve)
+            yield label(model), solve["status"].replace("_", " "), _solve_details(model, solve)
 
 
-def _solve_details(solve: Mapping[str, Any]) -> str:
-    if solve.get("gap") is not None:
-        return (
-            "No plan that covers as much, with the same reserve, costs less than "
-            f"{amount(solve['lower_bound'])}: a gap of {percent(solve['gap'])}."
-        )
-    if "budget" in solve:
-        return f"The best plan found for a budget of {amount(solve['budget'])}."
-    if "cells" in solve:
-        return (
-            f"{counted(solve['cells'], 'cell')} with demand, {solve['cells_without_candidate']:,} "
-            f"of them with no candidate; {solve['unserved_demand']:,} of "
-            f"{counted(solve['demand_points'], 'demand point')} set aside."
-        )
-    if "components" in solve:
-        return (
-            f"Its stations form {counted(solve['components'], 'connected group')}. Even all "
-            f"candidates cannot serve the flow on {solve['roads_with_capped_flow']:,} of "
-            f"{counted(solve['used_roads'], 'used road')}."
-        )
+def _solve_details(model: str, solve: Mapping[str, Any]) -> str:
+    if model in MODELS and (describe := MODELS[model].describe):
+        return describe(solve)
     numbers = {name: value for name, value in solve.items() if isinstance(value, int | float)}
     return "; ".join(
         f"{name.replace('_', ' ')}: {amount(value)}" for name, value in numbers.items()
@@ -108,22 +127,27 @@ def provenance_rows(manifest: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         by_key.setdefault(entry["key"], []).append(entry)
     for key, entries in by_key.items():
         # A records file may be named after its driver.
-        is_named = len(entries) == 1 and key != "inputs.records"
+        is_named = len(entries) == 1 and plain_key(key) != "inputs.records"
         name = PurePath(entries[0]["path"]).name if is_named else counted(len(entries), "file")
         digests = [entry["sha256"] for entry in entries]
         digest = (
             hashlib.sha256("".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
         )
-        origin = "synthetic, " if entries[0]["origin"] == "synthetic" else ""
-        yield key, f"{origin}{name}, SHA-256 {digest[:12]}…"
+        origin = (
+            "synthetic, " if plain_key(key).removeprefix("inputs.") in manifest["synthetic"] else ""
+        )
+        yield (
+            key,
+            f"{origin}{name}, SHA-256 {'of their digests ' * bool(digests[1:])}{digest[:12]}…",
+        )
     defaults = flatten(Study().model_dump(mode="json"))
-    hidden = ("name", "inputs.", "reading.", "fanout.", "synthetic.places")
+    hidden = ("name", "inputs.", "fanout.", "scenarios")
     changed = [
-        f"{key}: {value}"
+        f"{key}: {'see manifest.json' if key.startswith(_UNQUOTED) else value}"
         for key, value in flatten(manifest["config"]).items()
         if value != defaults[key] and not key.startswith(hidden)
     ]
-    yield "Settings", "; ".join(changed) or "the defaults"
+    yield "Settings", "; ".join(changed) or "the defaults, inputs and job sizes aside"
     yield "Seeds", ", ".join(f"{name} {seed}" for name, seed in manifest["seeds"].items())
     code = manifest["code"]
     commit = f", commit {code['commit'][:12]}" if code["commit"] else ""

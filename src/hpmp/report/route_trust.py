@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from hpmp.report.naming import counted, percent
 from hpmp.trajectories.doubts import DOUBTS
+from hpmp.wording import counted, percent
 
 NOTABLE_SHARE = 0.01  # of the km off the roads; less is depots and yards
 
@@ -15,8 +15,9 @@ def trust_sentences(counts: Mapping[str, int]) -> list[str]:
     sentences = _verdict(counts)
     if counts["off_road_km"] > NOTABLE_SHARE * counts["route_km"]:
         share = percent(counts["off_road_km"] / counts["route_km"])
+        whose = ", those left out included," if counts.get("dropped_doubtful") else ""
         sentences.append(
-            f"{share} of the km lie off the map's roads, and run straight from fix to fix."
+            f"{share} of the km{whose} lie off the map's roads, and run straight from fix to fix."
         )
     return sentences
 
@@ -36,9 +37,10 @@ def _verdict(counts: Mapping[str, int]) -> list[str]:
         if doubtful == 1
         else ("have doubtful routes", "They are", "them")
     )
-    return [
-        f"{doubtful:,} of {drivers}, with {share} of the km, {routes}: {why}.",
-        f"{they_are} left out of the plans and their scores."
-        if counts["dropped_doubtful"]
-        else f"{they_are} still in the study; to leave {them} out, set matching.doubtful to drop.",
-    ]
+    if counts["dropped_doubtful"]:
+        fate = f"{they_are} left out of the plans and their scores."
+    elif doubtful == counts["routes"]:  # dropping would leave nothing to plan for
+        fate = f"Every figure rests on {them}: mend the records or the roads."
+    else:
+        fate = f"{they_are} still in the study; to leave {them} out, set matching.doubtful to drop."
+    return [f"{doubtful:,} of {drivers}, with {share} of the km, {routes}: {why}.", fate]

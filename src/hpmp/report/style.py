@@ -5,6 +5,9 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from hpmp.storage import PathLike, atomic
@@ -39,17 +42,18 @@ def new_chart() -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def save_figure(figure: Figure, png: PathLike, synthetic: bool) -> None:
+def save_figure(figure: Figure, png: PathLike, synthetic: bool, credit: str | None = None) -> None:
     """As a PNG, and as a PDF beside it."""
-    if synthetic:
-        figure.supxlabel("Synthetic data", x=0.99, ha="right", fontsize=8.5, style="italic")
+    if footer := ". ".join(filter(None, ["Synthetic data" if synthetic else None, credit])):
+        figure.supxlabel(footer, x=0.99, ha="right", fontsize=8.5)
     with atomic(png) as scratch:
-        figure.savefig(scratch, dpi=200, metadata={"Software": None})
+        FigureCanvasAgg(figure).print_figure(scratch, dpi=200, metadata={"Software": None})
+    figure.set_layout_engine(None)  # it is laid out now
     with atomic(Path(png).with_suffix(".pdf")) as scratch:
-        figure.savefig(scratch, metadata={"CreationDate": None})
+        FigureCanvasPdf(figure).print_figure(scratch, metadata={"CreationDate": None})
 
 
 def svg_bytes(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None})
+    FigureCanvasSVG(figure).print_figure(buffer, format="svg", metadata={"Date": None})
     return buffer.getvalue()

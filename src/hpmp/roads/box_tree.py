@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, kernel
-from hpmp.roads.geometry import Position, position, project
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.roads.geometry import Position, distance_km, position, project
 
 _SEGMENTS_PER_LEAF = 6
 _PADDING_KM = 0.001  # more than float32's rounding at the Earth's radius
@@ -23,6 +23,9 @@ class BoxTree(NamedTuple):
 
     box: np.ndarray  # lowest xyz, then highest xyz
     leaf: np.ndarray  # first point, last point, owner
+
+
+NO_TREE = BoxTree(np.empty((0, 6), np.float32), np.empty((0, 3), np.int32))  # never to be searched
 
 
 def index_segments(point_xyz: np.ndarray, edge_first: np.ndarray) -> BoxTree:
@@ -84,7 +87,7 @@ def _boxes(xyz: np.ndarray, leaf: np.ndarray) -> np.ndarray:
 
 
 @inner_kernel
-def box_distance_squared(tree: BoxTree, node: int, p: Position) -> float:
+def _box_distance_squared(tree: BoxTree, node: int, p: Position) -> float:
     total = 0.0
     for axis in range(3):
         total += max(tree.box[node, axis] - p[axis], p[axis] - tree.box[node, axis + 3], 0.0) ** 2
@@ -98,6 +101,32 @@ def new_stack() -> np.ndarray:
 
 
 @inner_kernel
+def start_descent(stack: np.ndarray) -> int:
+    """The number of pending nodes: the root."""
+    stack[0, 0], stack[0, 1] = 1, 0.0
+    return int64(1)
+
+
+@inner_kernel
+def next_leaf(
+    tree: BoxTree, p: Position, reach_squared: float, stack: np.ndarray, pending: int
+) -> tuple[int, int]:
+    """Descend from the last pending node by the nearer child, and leave the other pending.
+
+    Returns the leaf, or -1 if it lies out of reach, and the number of nodes now pending.
+    """
+    leaves, pending = len(tree.leaf), pending - 1
+    node, distance = int64(stack[pending, 0]), stack[pending, 1]
+    while node < leaves and distance <= reach_squared:
+        left = _box_distance_squared(tree, 2 * node, p)
+        right = _box_distance_squared(tree, 2 * node + 1, p)
+        node, distance = 2 * node + (right < left), min(left, right)
+        stack[pending, 0], stack[pending, 1] = node ^ 1, max(left, right)
+        pending += max(left, right) <= reach_squared
+    return node - leaves if distance <= reach_squared else int64(-1), pending
+
+
+@inner_kernel
 def nearest(
     tree: BoxTree, xyz: np.ndarray, p: Position, within_km: float, stack: np.ndarray
 ) -> tuple[int, int, float, float]:
@@ -106,23 +135,41 @@ def nearest(
     The owner is -1 if nothing lies within the finite `within_km`. Ties go to the lowest point.
     """
     best, best_owner, best_point, best_share = within_km**2, -1, len(xyz), 0.0
-    leaves = len(tree.leaf)
-    stack[0, 0], stack[0, 1], pending = 1, 0.0, 1
+    pending = start_descent(stack)
     while pending:
-        pending -= 1
-        node, distance = int(stack[pending, 0]), stack[pending, 1]
-        while node < leaves and distance <= best:
-            left = box_distance_squared(tree, 2 * node, p)
-            right = box_distance_squared(tree, 2 * node + 1, p)
-            node, distance = 2 * node + (right < left), min(left, right)
-            stack[pending, 0], stack[pending, 1] = node ^ 1, max(left, right)
-            pending += max(left, right) <= best
-        if distance > best:
+        leaf, pending = next_leaf(tree, p, best, stack, pending)
+        if leaf < 0:
             continue
-        first, last = tree.leaf[node - leaves, 0], tree.leaf[node - leaves, 1]
+        first, last = tree.leaf[leaf, 0], tree.leaf[leaf, 1]
         for point in range(first, max(last, first + 1)):
             found, share = project(p, position(xyz, point), position(xyz, min(point + 1, last)))
             if found < best or (found == best and point < best_point):
                 best, best_point, best_share = found, point, share
-                best_owner = tree.leaf[node - leaves, 2]
+                best_owner = tree.leaf[leaf, 2]
     return best_owner, best_point, best_share, np.sqrt(best)
+
+
+@inner_kernel
+def points_within(
+    tree: BoxTree,
+    xyz: np.ndarray,
+    p: Position,
+    radius_km: float,
+    found: np.ndarray,
+    found_km: np.ndarray,
+    count: int,
+) -> int:
+    """Append the points of `index_points` within the radius, and return the new count."""
+    leaves, node = len(tree.leaf), int64(1)
+    while node:
+        if _box_distance_squared(tree, node, p) <= radius_km * radius_km:
+            if node < leaves:
+                node *= 2
+                continue
+            found[count] = tree.leaf[node - leaves, 0]
+            found_km[count] = distance_km(p, position(xyz, int64(found[count])))
+            count += 1
+        while node % 2:  # climb out of finished subtrees; above the root lies 0
+            node //= 2
+        node += node > 0
+    return count

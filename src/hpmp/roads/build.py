@@ -10,7 +10,7 @@ from hpmp.errors import InputError
 from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.geometry import between, position, quantised, store
 from hpmp.roads.network import Network
-from hpmp.roads.polylines import Lines
+from hpmp.roads.polylines import Lines, line_ends
 from hpmp.roads.segments import distinct_segments
 from hpmp.sphere import QUANTUM_KM, great_circle_km, to_xyz
 
@@ -22,15 +22,22 @@ def build_network(
     lines: Lines, point_spacing_km: float = 1.0, min_island_km: float = 0.0
 ) -> tuple[Network, dict[str, int]]:
     """The network, the same whatever the order of the lines, and counts of what it holds."""
-    lat, lon, ends, oneway, ferry = distinct_segments(lines)[:5]
+    segments = distinct_segments(lines)
+    lat, lon, ends, oneway, ferry = segments[:5]
     xyz = to_xyz(lat, lon)
     if not len(ends):
         raise InputError("inputs.roads: every line has zero length. Check the layer's geometry")
     km = great_circle_km(xyz[ends[:, 0]], xyz[ends[:, 1]])
+    is_node = np.zeros(len(xyz), bool)
+    if lines.km is not None:  # a graph that is more than its drawing keeps all its nodes
+        rows = np.flatnonzero(segments.segment_of_row >= 0)
+        km[:] = np.inf
+        np.minimum.at(km, segments.segment_of_row[rows], np.maximum(lines.km[rows], QUANTUM_KM))
+        is_node[segments.vertex_of_row[line_ends(lines.line)]] = True
     kept, counts = _without_islands(ends, np.where(ferry, 0, km), len(xyz), min_island_km)
     ends, oneway, ferry, km = ends[kept], oneway[kept], ferry[kept], km[kept]
 
-    steps, chain_first = _chains(ends, oneway, ferry, len(xyz))
+    steps, chain_first = _chains(ends, oneway, ferry, is_node)
     pieces = np.maximum(np.ceil(km / point_spacing_km - 1e-9), 1).astype(np.int64)
     tail, head, *arrays = _edges(xyz, ends, oneway, ferry, km, pieces, steps, chain_first)
     nodes, node = np.unique(np.stack([tail, head]), return_inverse=True)
@@ -62,7 +69,7 @@ def _without_islands(
 
 
 def _chains(
-    ends: np.ndarray, oneway: np.ndarray, ferry: np.ndarray, vertices: int
+    ends: np.ndarray, oneway: np.ndarray, ferry: np.ndarray, is_node: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The segments in runs from junction to junction.
 
@@ -70,8 +77,8 @@ def _chains(
     """
     vertex_of_step = ends.ravel()
     by_vertex = np.argsort(vertex_of_step, kind="stable")
-    degree = np.bincount(vertex_of_step, minlength=vertices)
-    first = (np.cumsum(degree) - degree)[degree == 2]
+    degree = np.bincount(vertex_of_step, minlength=len(is_node))
+    first = (np.cumsum(degree) - degree)[(degree == 2) & ~is_node]
     a, b = by_vertex[first], by_vertex[first + 1]
     passes = (oneway[a // 2] == oneway[b // 2]) & (~oneway[a // 2] | (a % 2 != b % 2))
     passes &= ferry[a // 2] == ferry[b // 2]

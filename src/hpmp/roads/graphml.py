@@ -1,4 +1,4 @@
-"""The roads of a graph that OSMnx saved as GraphML."""
+"""The roads of a NetworkX graph, such as one that OSMnx saved as GraphML."""
 
 import math
 import re
@@ -7,8 +7,10 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import numpy as np
+import polars as pl
 
 from hpmp.errors import InputError
+from hpmp.inputs.column_names import plain_name
 from hpmp.roads.formats import UNPACKING_ERRORS, first_line, open_unpacked
 from hpmp.roads.polylines import FORWARD, TWO_WAY, Lines
 from hpmp.roads.selection import (
@@ -19,40 +21,91 @@ from hpmp.roads.selection import (
     plain_value,
     warn_if_little_is_kept,
 )
+from hpmp.roads.stated_lengths import (
+    LengthKeys,
+    Point,
+    shared_out,
+    stated_km,
+    stated_shapes,
+    steps_km,
+)
 from hpmp.roads.tags import Wanted, merged_values
-from hpmp.roads.vocabulary import OSM_KEYS
+from hpmp.roads.vocabulary import KNOWN_CLASSES, OSM_KEYS
 
-COORDINATE_NAMES = [("x", "y"), ("lon", "lat"), ("longitude", "latitude")]
-CURE = "Save the graph again with osmnx.save_graphml"
+COORDINATE_NAMES = [
+    *(("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")),
+    *(("positionx", "positiony"), ("posx", "posy")),
+]
+CURE = "Save the graph again with networkx.write_graphml or osmnx.save_graphml"
+_APART_DEGREES = 1e-7  # a centimetre
 
-Point = tuple[float, float]
+
+def graph_nodes(graph: Any, source: str) -> pl.DataFrame:
+    """`zone_id, lat, lon, name` of every node, sorted.
+
+    Nodes that share a place are set a centimetre apart, so that a position names one node.
+    """
+    found = sorted(graph.nodes(data=True), key=lambda node: str(node[0]))
+    ids = [str(node) for node, _ in found]
+    if len(set(ids)) < len(ids):
+        raise InputError(f"{source}: two nodes have the same id as text. Give each its own")
+    xy = np.array([_place(source, str(node), data) for node, data in found]).reshape(-1, 2)
+    lon, lat = _in_degrees(source, xy, graph.graph.get("crs")).T
+    names = pl.Series([_name_of(data.get("name")) for _, data in found], dtype=pl.String)
+    nodes = pl.DataFrame({"zone_id": ids, "lat": lat, "lon": lon, "name": names})
+    nodes = nodes.with_columns((pl.col("lat", "lon") * 1e7).round() / 1e7)
+    earlier = pl.int_range(pl.len()).over("lat", "lon")
+    return nodes.with_columns(pl.col("lat") - _APART_DEGREES * earlier)
 
 
-def read_graphml(path: Path, wanted: Wanted) -> tuple[Lines, dict[str, int]]:
+def _name_of(value: object) -> str | None:
+    return str(value) if plain_value(value) else None
+
+
+def graph_lines(
+    graph: Any, source: str, wanted: Wanted, lengths: LengthKeys
+) -> tuple[Lines, dict[str, int]]:
     """Edges keep their directions, and join only at their nodes."""
-    graph = _read_graph(path)
     if not graph.number_of_edges():
-        raise InputError(f"{path}: the graph has no edges. {CURE}")
-    places = {node: _place(path, node, data) for node, data in graph.nodes(data=True)}
-    edges = [
-        # An undirected graph of OSMnx's remembers which way each edge ran.
-        (b, a, data) if not graph.is_directed() and str(data.get("from")) == b else (a, b, data)
-        for a, b, data in graph.edges(data=True)
-    ]
-    shapes = [_shape(path, a, b, data, places) for a, b, data in edges]
-    line = np.repeat(np.arange(len(edges)), [len(shape) for shape in shapes])
-    lon_lat = _in_degrees(path, np.concatenate(shapes), graph.graph.get("crs"))
+        raise InputError(f"{source}: the graph has no edges. {CURE}")
+    places = {str(node): _place(source, str(node), data) for node, data in graph.nodes(data=True)}
+    edges = [(str(a), str(b), data) for a, b, data in graph.edges(data=True)]
+    if not graph.is_directed():  # one of OSMnx's remembers which way each edge ran
+        edges = [
+            (b, a, data) if str(data.get("from")) == b else (a, b, data) for a, b, data in edges
+        ]
+    drawn = [_shape(source, a, b, data, places) for a, b, data in edges]
+    sizes = [len(shape) for shape in drawn]
+    lon_lat = _in_degrees(source, np.concatenate(drawn), graph.graph.get("crs"))
+    line = np.repeat(np.arange(len(edges)), sizes)
+    edge_km = stated_km(edges, np.bincount(line, steps_km(lon_lat, line)), lengths, source)
+    counts, step_km = {}, None
+    if edge_km is not None:
+        shapes = [
+            list(map(tuple, part.tolist())) for part in np.split(lon_lat, np.cumsum(sizes)[:-1])
+        ]
+        drawn = stated_shapes(edges, shapes, edge_km, graph_nodes(graph, source))
+        lon_lat = np.concatenate(drawn)
+        line = np.repeat(np.arange(len(edges)), [len(shape) for shape in drawn])
+        step_km = shared_out(edge_km, steps_km(lon_lat, line), line)
+        counts = {"stated_lengths": int((~np.isnan(edge_km)).sum())}
+        counts["drawn_lengths"] = len(edges) - counts["stated_lengths"]
 
     meanings = layer_meanings([_tags(data) for *_, data in edges], wanted, is_osm=False)
     for row, (*_, data) in enumerate(edges):
         is_oneway = graph.is_directed() or ("from" in data and meanings[row].direction != TWO_WAY)
         meanings[row] = meanings[row]._replace(direction=FORWARD if is_oneway else TWO_WAY)
     warn_if_little_is_kept(lon_lat, line, meanings)
-    lines = drivable_lines(lon_lat, line, meanings, True, _owners(edges, shapes))
-    return lines, count_dropped(meanings)
+    owners = _owners(edges, drawn, np.zeros(len(edges)) if edge_km is None else edge_km)
+    lines = drivable_lines(lon_lat, line, meanings, True, owners, step_km)
+    if "osmnx" in str(graph.graph.get("created_with")).lower() or any(
+        "osmid" in data or plain_value(data.get("highway")) in KNOWN_CLASSES for *_, data in edges
+    ):
+        counts["osm_features"] = len(edges)
+    return lines, count_dropped(meanings) | counts
 
 
-def _read_graph(path: Path) -> Any:
+def read_graph(path: Path) -> Any:
     import networkx
 
     try:
@@ -68,23 +121,26 @@ def _read_graph(path: Path) -> Any:
         raise InputError(f"{path}: is not whole GraphML ({first_line(error)}). {CURE}") from None
 
 
-def _place(path: Path, node: str, data: dict[str, Any]) -> Point:
-    names = next((pair for pair in COORDINATE_NAMES if set(pair) <= data.keys()), None)
+def _place(source: str, node: str, data: dict[str, Any]) -> Point:
+    values = {plain_name(str(name)): value for name, value in data.items()} | data
+    if isinstance(data.get("pos"), tuple | list | np.ndarray):  # NetworkX's custom, in memory
+        values = dict(zip(("posx", "posy"), data["pos"], strict=False)) | values
+    names = next((pair for pair in COORDINATE_NAMES if set(pair) <= values.keys()), None)
     if names is None:
         raise InputError(
-            f"{path}, node {node!r}: has no coordinates. Give every node x and y, as OSMnx does"
+            f"{source}, node {node!r}: has no coordinates. Give every node x and y, as OSMnx does"
         )
     try:
-        x, y = (float(data[name]) for name in names)
-    except ValueError:
+        x, y = (float(values[name]) for name in names)
+    except (TypeError, ValueError):
         x = y = math.nan
     if not math.isfinite(x + y):
-        raise InputError(f"{path}, node {node!r}: {' and '.join(names)} are not numbers. {CURE}")
+        raise InputError(f"{source}, node {node!r}: {' and '.join(names)} are not numbers. {CURE}")
     return x, y
 
 
 def _shape(
-    path: Path, a: str, b: str, data: dict[str, Any], places: dict[str, Point]
+    source: str, a: str, b: str, data: dict[str, Any], places: dict[str, Point]
 ) -> list[Point]:
     """From node to node, through the edge's geometry whichever way that was drawn."""
     import shapely
@@ -94,7 +150,7 @@ def _shape(
         return [start, end]
     shape = shapely.from_wkt(str(data["geometry"]), on_invalid="ignore")
     if not isinstance(shape, shapely.LineString):
-        raise InputError(f"{path}, edge {a!r} to {b!r}: the geometry is not a LINESTRING. {CURE}")
+        raise InputError(f"{source}, edge {a!r} to {b!r}: the geometry is not a LINESTRING. {CURE}")
     points = [(x, y) for x, y in shapely.get_coordinates(shape).tolist()] or [start, end]
     as_drawn = math.dist(start, points[0]) + math.dist(points[-1], end)
     if math.dist(start, points[-1]) + math.dist(points[0], end) < as_drawn:
@@ -102,7 +158,7 @@ def _shape(
     return [start, *points[1:-1], end]
 
 
-def _in_degrees(path: Path, xy: np.ndarray, crs: object) -> np.ndarray:
+def _in_degrees(source: str, xy: np.ndarray, crs: object) -> np.ndarray:
     from hpmp.inputs.projection import parse_crs, to_wgs84
 
     if crs:
@@ -112,9 +168,9 @@ def _in_degrees(path: Path, xy: np.ndarray, crs: object) -> np.ndarray:
         try:
             xy = np.column_stack(to_wgs84(xy[:, 0], xy[:, 1], parse_crs(crs, setting), setting))
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{source}: {error}") from None
     if not (np.abs(xy) <= (180, 90)).all():
-        raise InputError(f"{path}: x and y are not degrees. Give the graph its crs")
+        raise InputError(f"{source}: x and y are not degrees. Give the graph its crs")
     return xy
 
 
@@ -126,12 +182,14 @@ def _tags(data: dict[str, Any]) -> TagPairs:
     return tuple(tags.items())
 
 
-def _owners(edges: list[tuple[str, str, Any]], shapes: list[list[Point]]) -> np.ndarray:
+def _owners(
+    edges: list[tuple[str, str, Any]], shapes: list[list[Point]], edge_km: np.ndarray
+) -> np.ndarray:
     """A node owns its vertex. A road owns its bends, which its two directions thus share."""
     nodes = sorted({node for a, b, _ in edges for node in (a, b)})
     roads = [
-        min((a, b, *shape), (b, a, *shape[::-1]))
-        for (a, b, _), shape in zip(edges, shapes, strict=True)
+        (*min((a, b, *shape), (b, a, *shape[::-1])), (km,))
+        for (a, b, _), shape, km in zip(edges, shapes, np.nan_to_num(edge_km, nan=-1), strict=True)
     ]
     number = {owner: number for number, owner in enumerate([*nodes, *sorted(set(roads))])}
     return np.concatenate(

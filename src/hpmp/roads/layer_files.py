@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hpmp.errors import InputError
-from hpmp.inputs.files import companion_files
+from hpmp.inputs.files import companion_files, plainly_named
 from hpmp.roads.formats import first_line
 
 log = logging.getLogger(__name__)
@@ -22,13 +22,14 @@ def read_frame(path: Path, layer: str | None) -> Any:
     import geopandas
 
     try:
-        address = _gdal_address(path)
-        layers = geopandas.list_layers(address)
-        _check_whole(path)
-        lined = layers[layers.geometry_type.fillna("").str.contains("LineString|Unknown")]
-        names = [layer] if layer else list(lined.name) or [None]
-        is_known = not layer or layer in set(layers.name)
-        frame = geopandas.read_file(address, layer=names[0]) if is_known else None
+        with plainly_named(path) as plain:
+            address = _gdal_address(plain)
+            layers = geopandas.list_layers(address)
+            _check_whole(path)
+            lined = layers[layers.geometry_type.fillna("").str.contains("LineString|Unknown")]
+            names = [layer] if layer else list(lined.name) or [None]
+            is_known = not layer or layer in set(layers.name)
+            frame = geopandas.read_file(address, layer=names[0]) if is_known else None
     except Exception as error:  # GDAL's drivers raise many kinds
         raise InputError(
             f"{path}: cannot be read as roads ({first_line(error)}). "

@@ -44,10 +44,25 @@ def read_line_layer(
     line_meanings = [meanings[row] for row in feature_of_line]
     warn_if_little_is_kept(lon_lat, line, line_meanings)
     lines = drivable_lines(lon_lat, line, line_meanings, is_osm)
-    return lines, count_dropped(meanings) | {
-        "features_read": len(frame),
-        "dropped_not_lines": len(frame) - len(features),
-    }
+    counts = {"features_read": len(frame), "dropped_not_lines": len(frame) - len(features)}
+    if _shows_osm(frame, tags):
+        counts["osm_features"] = len(frame)
+    return lines, count_dropped(meanings) | counts
+
+
+def _shows_osm(frame: Any, tags: list[TagPairs]) -> bool:
+    """Any one sign earns OpenStreetMap its credit, though reading by its rules takes more."""
+    names = {_plain_name(column): column for column in frame.columns}
+    return (
+        not words.OSM_ID_COLUMNS.isdisjoint(names)
+        or any(dict(pairs).get("highway") in words.KNOWN_CLASSES for pairs in set(tags))
+        or any(
+            re.search(pattern, value)
+            for name, pattern in words.OSM_MARKS.items()
+            if name in names
+            for value in set(_values(frame[names[name]]))
+        )
+    )
 
 
 def _lines_among(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

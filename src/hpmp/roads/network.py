@@ -24,6 +24,16 @@ class Network(NamedTuple):
     edge_ferry: np.ndarray  # crossed on board: it has its length, but is not driven
 
 
+class Spots(NamedTuple):
+    """Positions on roads."""
+
+    edge: np.ndarray
+    offset_km: np.ndarray
+
+
+NO_SPOTS = Spots(np.empty(0, np.int32), np.empty(0))
+
+
 def node_count(network: Network) -> int:
     return int(max(network.edge_tail.max(), network.edge_head.max())) + 1
 

@@ -50,4 +50,4 @@ def read_osm(
         )
     nodes_found = sizes - np.bincount(way[np.isnan(lon_lat[:, 0])], minlength=len(sizes))
     not_lines = sum(not meanings[row].dropped for row in np.flatnonzero(nodes_found < 2))
-    return lines, counts | {"dropped_not_lines": not_lines}
+    return lines, counts | {"dropped_not_lines": not_lines, "osm_features": len(meanings)}

@@ -1,6 +1,7 @@
 """Whether a table's positions belong with the roads at all."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -55,10 +56,19 @@ def check_near_roads(
         )
 
 
+def near_roads(roads: RoadMap | Extent) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """What a reader asks, where a file leaves the order or scale of its coordinates open."""
+    return partial(_is_near, roads)
+
+
 def _share_near(roads: RoadMap | Extent, lat: np.ndarray, lon: np.ndarray) -> float:
+    return float(_is_near(roads, lat, lon).mean())
+
+
+def _is_near(roads: RoadMap | Extent, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     if isinstance(roads, Extent):
         outside = [roads.south - lat, lat - roads.north, roads.west - lon, lon - roads.east]
         is_near = np.max(outside, axis=0) <= NEAR_DEGREES
     else:
         is_near = snap(roads.network, roads.tree, to_xyz(lat, lon), NEAR_KM).edge >= 0
-    return float((is_near & (np.abs(lat) <= 90)).mean())
+    return is_near & (np.abs(lat) <= 90)

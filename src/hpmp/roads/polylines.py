@@ -29,6 +29,7 @@ class Lines(NamedTuple):
     traits: np.ndarray | None = None  # TRAITS of each line; None if all are alike
     owner: np.ndarray | None = None  # of each vertex: those of two owners are never one
     is_noded: bool = False  # the source states every junction, so a near miss is none
+    km: np.ndarray | None = None  # stated, from each row to the next; None: as drawn
 
 
 def ferry_of(lines: Lines) -> np.ndarray:
@@ -77,4 +78,5 @@ def with_segments(lines: Lines, is_kept: np.ndarray) -> Lines:
         traits_of(lines)[source],
         None if lines.owner is None else lines.owner[rows],
         lines.is_noded,
+        None if lines.km is None else lines.km[rows],
     )

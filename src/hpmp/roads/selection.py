@@ -80,6 +80,7 @@ def drivable_lines(
     meanings: Sequence[Meaning],
     is_noded: bool,
     owner: np.ndarray | None = None,
+    km: np.ndarray | None = None,
 ) -> Lines:
     """There is a meaning for each line. A line is cut where a vertex is NaN."""
     distinct = {meaning: number for number, meaning in enumerate(set(meanings))}
@@ -94,6 +95,7 @@ def drivable_lines(
         np.array(traits, TRAITS)[kind],
         owner,
         is_noded,
+        km,
     )
     is_driven = np.array([meaning.driven is not None for meaning in distinct], bool)[kind]
     is_there = is_driven[line] & ~np.isnan(lines.lat)

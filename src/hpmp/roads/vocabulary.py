@@ -126,3 +126,8 @@ DIRECTION_COLUMNS = ("direction", "dir", "sentido")
 # GDAL and osmtogeojson pack tags into these.
 PACKED_COLUMNS = ("other_tags", "all_tags", "tags")
 OSM_ID_COLUMNS = {"osm_id", "osmid", "@id", "full_id"}
+# Other columns whose values show that a layer came from OpenStreetMap.
+OSM_MARKS = {
+    "id": r"^(way|relation)/\d+$",
+    **dict.fromkeys(["source", "sources", "attribution"], r"openstreetmap|^osm$"),
+}

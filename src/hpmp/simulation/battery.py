@@ -1,15 +1,29 @@
-"""One driver's battery along a route: the paper's Algorithm 1, and perfect stop choice.
+"""One truck's battery along a route: the paper's Algorithm 1, and perfect stop choice.
 
 Both take, for each route point, its `km` and the distance `off_km` to the nearest built station.
 `reach` is the route km at which the battery would be empty.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hpmp.kernels import inner_kernel, int64
+from hpmp.trips.chain import Intervals, pass_interval
 
 # A stop gains at least a metre, so that rounding never passes for progress.
 PROGRESS_KM = 0.001
+# A station must be nearer than a limit, so this stands in for a limit of 0. Even an empty truck
+# has that much in hand.
+NO_WAY_KM = 1e-300
+
+
+class Charge(NamedTuple):
+    """What a trip has without any station, and what it needs."""
+
+    full_at_km: float
+    refill_km: np.ndarray
+    goal_km: float
 
 
 @inner_kernel
@@ -17,34 +31,35 @@ def drive(
     km: np.ndarray,
     station: np.ndarray,
     off_km: np.ndarray,
-    refill_km: np.ndarray,
+    charge: Charge,
     range_km: float,
     limits_km: tuple[float, float],
     stops: np.ndarray,
 ) -> tuple[float, int]:
     """Algorithm 1 with the limits (ζ1, ζ2). Writes each stop's route point to `stops`.
 
-    Returns the final reach, which is short of the route's end if the driver is stranded, and
-    the number of stops.
+    Returns the final reach, which is short of the goal if the truck is stranded, and the number
+    of stops.
     """
-    reach, ahead, refill, count = range_km, int64(0), 0, 0
-    while reach < km[-1]:
+    reach, refill_km = max(charge.full_at_km + range_km, NO_WAY_KM), charge.refill_km
+    ahead, refill, count = int64(0), 0, 0
+    while reach < charge.goal_km:
         if refill < len(refill_km) and refill_km[refill] <= reach:
             reach = max(reach, refill_km[refill] + range_km)
             refill += 1
             continue
-        stop = _next_stop(km, off_km, ahead, reach, range_km, limits_km)
+        stop = next_stop(km, off_km, ahead, reach, range_km, limits_km)
         if stop < 0:
             break
         stops[count] = stop
         count += 1
-        reach = km[stop] - off_km[stop] + range_km
-        ahead = _end_of_pass(station, off_km, stop)
+        reach = pass_interval(km[stop], off_km[stop], range_km)[1]
+        ahead = end_of_pass(station, off_km, stop)
     return reach, count
 
 
 @inner_kernel
-def _next_stop(
+def next_stop(
     km: np.ndarray,
     off_km: np.ndarray,
     ahead: int,
@@ -65,7 +80,8 @@ def _next_stop(
     for point in range(low - 1, ahead - 1, -1):
         if km[point] + range_km <= reach:
             break
-        if off_km[point] < least and km[point] - off_km[point] + range_km > reach + PROGRESS_KM:
+        onward_km = pass_interval(km[point], off_km[point], range_km)[1]
+        if off_km[point] < least and onward_km > reach + PROGRESS_KM:
             if off_km[point] < preferred_km:
                 return point
             if km[point] + detour_km <= reach:
@@ -74,7 +90,7 @@ def _next_stop(
 
 
 @inner_kernel
-def _end_of_pass(station: np.ndarray, off_km: np.ndarray, stop: int) -> int:
+def end_of_pass(station: np.ndarray, off_km: np.ndarray, stop: int) -> int:
     """The first point after the truck has neared this station and then left it behind."""
     point, leaving = stop + 1, stop > 0 and off_km[stop] > off_km[stop - 1]
     leaving = leaving and station[stop - 1] == station[stop]
@@ -87,43 +103,29 @@ def _end_of_pass(station: np.ndarray, off_km: np.ndarray, stop: int) -> int:
 
 
 @inner_kernel
-def uncovered_km(
-    km: np.ndarray, off_km: np.ndarray, refill_km: np.ndarray, range_km: float, detour_km: float
-) -> float:
-    """The route km outside `[0, range]` and every `[s + d, s − d + range]`.
+def nearest_intervals(
+    km: np.ndarray,
+    off_km: np.ndarray,
+    charge: Charge,
+    range_km: float,
+    detour_km: float,
+    intervals: Intervals,
+) -> int:
+    """Write all that matters to perfect stop choice at the end of `intervals`; return the first.
 
-    It is zero exactly when a driver who chooses stops perfectly can finish. `s + d` falls only
-    across a ferry, so one sweep merges the intervals.
+    A point that reaches a station later than one after it does, as across a ferry, is left out.
     """
-    reach, missed, refill, end = range_km, 0.0, 0, km[-1]
-    for point in range(len(km) + 1):
-        start, finish = end, end
-        if point < len(km):
-            if off_km[point] >= detour_km or 2 * off_km[point] >= range_km:
+    first, refill, soonest_km = len(intervals.site), len(charge.refill_km), np.inf
+    for point in range(len(km) - 1, -2, -1):
+        start_km, end_km = 0.0, charge.full_at_km + range_km
+        if point >= 0:
+            start_km, end_km = pass_interval(km[point], off_km[point], range_km)
+            if off_km[point] >= detour_km or start_km >= end_km or start_km > soonest_km:
                 continue
-            if km[point] + off_km[point] > reach and _is_outdone(km, off_km, point):
-                continue
-            start, finish = (
-                min(km[point] + off_km[point], end),
-                km[point] - off_km[point] + range_km,
-            )
-        while refill < len(refill_km) and refill_km[refill] <= start:
-            missed += max(refill_km[refill] - reach, 0.0)
-            reach = max(reach, refill_km[refill] + range_km)
-            refill += 1
-        if start > reach:
-            missed += start - reach
-        reach = max(reach, finish)
-    return missed
-
-
-@inner_kernel
-def _is_outdone(km: np.ndarray, off_km: np.ndarray, point: int) -> bool:
-    """Whether a later point reaches a station sooner, and so covers all that this one does."""
-    arrival_km = km[point] + off_km[point] - PROGRESS_KM
-    for later in range(point + 1, len(km)):
-        if km[later] >= arrival_km:
-            break
-        if km[later] + off_km[later] < arrival_km:
-            return True
-    return False
+        while refill and charge.refill_km[refill - 1] >= start_km:
+            first, refill = first - 1, refill - 1
+            rested = pass_interval(charge.refill_km[refill], 0.0, range_km)
+            intervals.start_km[first], intervals.end_km[first] = rested
+        first, soonest_km = first - 1, start_km
+        intervals.start_km[first], intervals.end_km[first] = start_km, end_km
+    return first

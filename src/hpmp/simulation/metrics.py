@@ -1,14 +1,16 @@
 """The paper's metrics, and ours, as tables with a block of rows for each model and detour."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from hpmp.simulation.outcome import Outcome, Trial, charge_weights
-from hpmp.siting.plan import total_cost
-from hpmp.trajectories.routes import Routes, route_km
+from hpmp.intervals import wilson_interval
+from hpmp.simulation.outcome import Trial, charge_weights
+from hpmp.tables import total_cost
+from hpmp.trips.routes import route_km
+from hpmp.trips.table import Trips, as_count
 
 _COMPARED = ["stations", "cost", "coverage", "unseen_coverage", "electric_km_share"]
 
@@ -29,57 +31,71 @@ def stacked(runs: Sequence[Run], table_of: Callable[[Run], pl.DataFrame]) -> pl.
     )
 
 
-def metrics_table(runs: Sequence[Run], routes: Routes) -> pl.DataFrame:
-    total_km = float(route_km(routes.legs).sum())
+def metrics_table(runs: Sequence[Run], trips: Trips) -> pl.DataFrame:
+    """Shares are of trucks, or of their km."""
+    trucks, lengths_km = trips.trucks, route_km(trips.legs)
+    total_km = float((lengths_km * trucks).sum())
 
     def row(run: Run) -> pl.DataFrame:
-        seen, unseen = run.trial
-        missed_share = float(seen.uncovered_km.sum()) / (total_km or 1)
+        seen, unseen, held_out = run.trial
+        missed_km = float((np.minimum(seen.uncovered_km, lengths_km) * trucks).sum())
         values = {
             "stations": len(run.plan),
             "cost": total_cost(run.plan),
-            "drivers": len(seen.stops),
-            "coverage": _coverage(seen),
-            "best_coverage": float((seen.uncovered_km == 0).mean()),
-            "electric_km_share": round(1 - missed_share, 9),
-            "unseen_coverage": _coverage(unseen),
-            "unseen_drivers": len(unseen.stops),
+            "drivers": as_count(trucks.sum()).item(),
+            "coverage": _share(np.isnan(seen.stranded_km), trucks),
+            "best_coverage": _share(seen.uncovered_km == 0, trucks),
+            "electric_km_share": round(1 - missed_km / (total_km or 1), 9),
+            "unseen_coverage": _share(np.isnan(unseen.stranded_km), trucks[held_out]),
+            "unseen_drivers": as_count(trucks[held_out].sum()).item(),
             "existing_stations": int(run.plan["existing"].sum()),
-        }
-        return pl.DataFrame(values, schema_overrides={"unseen_coverage": pl.Float64})
+        } | unseen_columns(int(np.isnan(unseen.stranded_km).sum()), len(held_out))
+        shares = dict.fromkeys(["unseen_coverage", "unseen_low", "unseen_high"], pl.Float64)
+        return pl.DataFrame(values, schema_overrides=shares)
 
     return stacked(runs, row)
 
 
-def _coverage(outcome: Outcome) -> float | None:
-    return float(np.isnan(outcome.stranded_km).mean()) if len(outcome.stops) else None
+def unseen_columns(finished: int, held_out: int) -> dict[str, float | None]:
+    low, high = wilson_interval(finished / held_out, held_out) if held_out else (None, None)
+    return {"unseen_low": low, "unseen_high": high}
 
 
-def coverage_table(runs: Sequence[Run], driver_ids: pl.Series) -> pl.DataFrame:
+def _share(is_counted: np.ndarray, trucks: np.ndarray) -> float | None:
+    return float((is_counted * trucks).sum() / trucks.sum()) if len(trucks) else None
+
+
+def coverage_tables(
+    runs: Sequence[Run], trips: Trips, labels: pl.DataFrame
+) -> Iterator[pl.DataFrame]:
+    """A part for each run. `labels` are the columns by which the source knows each trip."""
+
     def rows(run: Run) -> pl.DataFrame:
         outcome = run.trial.seen
-        return pl.DataFrame(
-            {
-                "driver_id": driver_ids,
-                "covered": np.isnan(outcome.stranded_km),
-                "stranded_km": pl.Series(outcome.stranded_km.round(3), nan_to_null=True),
-                "stops": outcome.stops,
-                "best_covered": outcome.uncovered_km == 0,
-                "uncovered_km": outcome.uncovered_km.round(3),
-            }
+        return labels.with_columns(
+            covered=np.isnan(outcome.stranded_km),
+            stranded_km=pl.Series(outcome.stranded_km.round(3), nan_to_null=True),
+            stops=outcome.stops,
+            best_covered=outcome.uncovered_km == 0,
+            uncovered_km=outcome.uncovered_km.round(3),
+            **({"extra_km": outcome.extra_km.round(3)} if trips.are_journeys else {}),
         )
 
-    return stacked(runs, rows)
+    return (stacked([run], rows) for run in runs)
 
 
-def usage_table(runs: Sequence[Run], days: np.ndarray) -> pl.DataFrame:
-    """The paper's t_i for every built station, with each driver rated by his or her `days`."""
+def usage_table(runs: Sequence[Run], trucks: np.ndarray, days: np.ndarray) -> pl.DataFrame:
+    """The paper's t_i for every built station, with each trip rated by its own `days`."""
+    counts = as_count(trucks).dtype
 
     def rows(run: Run) -> pl.DataFrame:
-        station, stations = run.trial.seen.charges.station, len(run.plan)
-        per_day = np.bincount(station, charge_weights(run.trial.seen, days), stations) / days.max()
+        seen, stations = run.trial.seen, len(run.plan)
+        made, weighted = (
+            np.bincount(seen.charges.station, weights, stations)
+            for weights in (np.repeat(trucks, seen.stops), charge_weights(seen, trucks, days))
+        )
         return run.plan.select("station_id").with_columns(
-            charges=np.bincount(station, minlength=stations), charges_per_day=per_day.round(6)
+            charges=made.round(6).astype(counts), charges_per_day=(weighted / days.max()).round(6)
         )
 
     return stacked(runs, rows)

@@ -8,7 +8,7 @@ import polars as pl
 
 from hpmp.simulation.metrics import Run, stacked
 from hpmp.simulation.outcome import Outcome, charge_weights
-from hpmp.trajectories.fleet import HOUR_US
+from hpmp.trips.routes import HOUR_US
 
 
 class Sizing(NamedTuple):
@@ -16,6 +16,7 @@ class Sizing(NamedTuple):
     charger_kw: float
     fleet_scale: float
     mean_wait_minutes: float
+    peak_hour_share: float
 
 
 def erlang_c(plugs: np.ndarray, load: np.ndarray) -> np.ndarray:
@@ -43,20 +44,29 @@ def plugs_needed(
     return plugs, wait_hours
 
 
-def sizing_table(runs: Sequence[Run], days: np.ndarray, sizing: Sizing) -> pl.DataFrame:
-    return stacked(runs, lambda run: _size(run.plan, run.trial.seen, days, sizing))
+def sizing_table(
+    runs: Sequence[Run], trucks: np.ndarray, days: np.ndarray, sizing: Sizing
+) -> pl.DataFrame:
+    return stacked(runs, lambda run: _size(run.plan, run.trial.seen, trucks, days, sizing))
 
 
-def _size(plan: pl.DataFrame, outcome: Outcome, days: np.ndarray, sizing: Sizing) -> pl.DataFrame:
+def _size(
+    plan: pl.DataFrame, outcome: Outcome, trucks: np.ndarray, days: np.ndarray, sizing: Sizing
+) -> pl.DataFrame:
     """Each station sized for the busiest hour of its average day."""
-    charges, weight = outcome.charges, charge_weights(outcome, days)
+    charges, weight = outcome.charges, charge_weights(outcome, trucks, days)
     stations, daily = len(plan), sizing.fleet_scale / days.max()
-    slot = charges.station.astype(np.int64) * 24 + charges.time_us // HOUR_US % 24
-    by_hour = np.bincount(slot, weight, stations * 24).reshape(stations, 24)
+    if len(charges.time_us):
+        slot = charges.station.astype(np.int64) * 24 + charges.time_us // HOUR_US % 24
+        by_hour = np.bincount(slot, weight, stations * 24).reshape(stations, 24)
+        arrivals, in_peak = by_hour.sum(axis=1), by_hour.max(axis=1)
+    else:
+        arrivals = np.bincount(charges.station, weight, stations)
+        in_peak = arrivals * sizing.peak_hour_share
     bought_km = np.bincount(charges.station, charges.bought_km * weight, stations)
     kwh = bought_km * sizing.consumption_kwh_per_km
-    charge_hours = kwh / np.maximum(by_hour.sum(axis=1), 1) / sizing.charger_kw
-    peak = by_hour.max(axis=1) * daily
+    charge_hours = kwh / np.where(arrivals > 0, arrivals, 1) / sizing.charger_kw
+    peak = in_peak * daily
     plugs, wait_hours = plugs_needed(peak, charge_hours, sizing.mean_wait_minutes / 60)
     return plan.select("station_id").with_columns(
         kwh_per_day=(kwh * daily).round(3),

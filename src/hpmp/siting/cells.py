@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hpmp.distinct import distinct_rows
+
 
 class Cell(NamedTuple):
     demand_xyz: np.ndarray
     site_xyz: np.ndarray
     cost: np.ndarray
     existing: np.ndarray
+    trucks: np.ndarray  # of each demand point
+    existing_xyz: np.ndarray  # of all existing chargers, in this cell or not
 
 
 class Solution(NamedTuple):
@@ -26,6 +30,7 @@ class Cells(NamedTuple):
     h3_index: np.ndarray
     first_demand: np.ndarray
     demand_xyz: np.ndarray
+    trucks: np.ndarray
     first_site: np.ndarray
     site_row: np.ndarray
     site_xyz: np.ndarray  # this and the rest: of all sites, in a cell with demand or not
@@ -33,14 +38,23 @@ class Cells(NamedTuple):
     existing: np.ndarray
 
 
+def distinct_demand(cell: Cell) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each place once, with its trucks and its number of points. Flows repeat places heavily."""
+    first, place = distinct_rows(cell.demand_xyz)
+    order = np.argsort(first)
+    trucks, points = np.bincount(place, cell.trucks)[order], np.bincount(place)[order]
+    return cell.demand_xyz[first[order]], trucks, points
+
+
 def solve_cells(
     cells: Cells, numbers: Iterable[int], solve_cell: Callable[[Cell], Solution]
 ) -> list[Solution]:
-    solutions = []
+    solutions, existing_xyz = [], cells.site_xyz[cells.existing]
     for number in numbers:
-        demand_xyz = cells.demand_xyz[cells.first_demand[number] : cells.first_demand[number + 1]]
+        own = slice(*cells.first_demand[number : number + 2])
         rows = cells.site_row[cells.first_site[number] : cells.first_site[number + 1]]
-        cell = Cell(demand_xyz, cells.site_xyz[rows], cells.cost[rows], cells.existing[rows])
+        sites = cells.site_xyz[rows], cells.cost[rows], cells.existing[rows]
+        cell = Cell(cells.demand_xyz[own], *sites, cells.trucks[own], existing_xyz)
         solution = solve_cell(cell)
         solutions.append(solution._replace(chosen=rows[solution.chosen].tolist()))
     return solutions

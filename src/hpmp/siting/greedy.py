@@ -10,22 +10,29 @@ from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.heap import pop, push
 from hpmp.siting.plan import Plan, plan_of
 from hpmp.siting.problem import Problem
-from hpmp.siting.road_reach import Reach, forget, new_reach, search, sites_within
-from hpmp.trajectories.flow import driver_flow
+from hpmp.siting.road_reach import Reach, enter_nearest, forget, new_reach, search, with_own_bars
+from hpmp.siting.station_graph import (
+    END,
+    Graph,
+    components,
+    is_articulation,
+    link_later,
+    new_graph,
+    with_room,
+)
+from hpmp.trips.traffic import edge_traffic
 
 log = logging.getLogger(__name__)
 
+_MOST_NEAREST = 64  # kept at each node. Where a road needs more, every search runs in full
 
-class _Graph(NamedTuple):
-    """The paper's G: stations, joined when they are within the range by road."""
 
-    first: np.ndarray
-    end: np.ndarray  # of each list, which shrinks as removed stations are met in it
-    neighbour: np.ndarray
-    is_built: np.ndarray
-    wanted: np.ndarray  # the rest is a search's scratch
-    visited: np.ndarray
-    queue: np.ndarray
+class _Supply(NamedTuple):
+    """Stations go in the order of their numbers, so a road is safe until its last ones are due."""
+
+    spare: np.ndarray  # for each edge: the stations counted as serving it, less those it needs
+    counted_from: np.ndarray  # the first of those last ones; an earlier one counts once it stays
+    is_among_last: np.ndarray  # for each site, of any edge
 
 
 def solve_greedy(
@@ -40,129 +47,110 @@ def solve_greedy(
     sites = problem.sites.filter(pl.col("edge") >= 0).sort(
         ["cost", "station_id"], descending=[True, False]
     )
-    reach = new_reach(problem.network, sites["edge"].to_numpy(), sites["offset_km"].to_numpy())
-    flow = driver_flow(problem.routes.legs, len(problem.network.edge_km), problem.drivers)
+    reach = new_reach(
+        problem.roads.network, sites["edge"].to_numpy(), sites["offset_km"].to_numpy()
+    )
+    flow = edge_traffic(problem.roads, problem.trips)
     needed = np.ceil(flow / capacity_drivers).astype(np.int64)
-    service_km = alpha * problem.range_km
-    supply = _supply(reach, service_km)
+    service_km = float(alpha * problem.range_km)
+    supply = _find_supply(reach, service_km, needed)
+    capped_roads = int((supply.spare < 0).sum())
 
     log.info("joining %d stations within the range", len(sites))
-    first, neighbour = sites_within(reach, float(problem.range_km))
-    scratch = np.full((3, len(sites)), -1)
-    graph = _Graph(first, first[1:].copy(), neighbour, np.ones(len(sites), bool), *scratch)
-    components_before = _components(graph)
-    spare, is_fixed = supply - needed, sites["existing"].to_numpy().copy()
+    graph, links = new_graph(reach, problem.range_km)
+    components_before = components(graph, links)
+    is_fixed, limits_km = sites["existing"].to_numpy().copy(), (service_km, float(problem.range_km))
     log.info("removing stations")
-    _remove(graph, reach, service_km, spare, is_fixed, connectivity == "sound")
+    links = _remove(graph, links, reach, limits_km, supply, is_fixed, connectivity == "sound")
     summary = {
         "status": "heuristic",
-        "components": _components(graph),
+        "components": components(graph, links),
         "components_of_all_candidates": components_before,
         "used_roads": int((flow > 0).sum()),
-        "roads_with_capped_flow": int((supply < needed).sum()),
+        "roads_with_capped_flow": capped_roads,
     }
     built = sites["station_id"].filter(graph.is_built)
     return plan_of(problem.sites, pl.col("station_id").is_in(built.implode()), summary)
 
 
-@kernel
-def _supply(reach: Reach, service_km: float) -> np.ndarray:
-    """The number of stations that serve each edge."""
-    supply = np.zeros(len(reach.edge_km), np.int64)
-    for site in range(len(reach.site_edge)):
+def _find_supply(reach: Reach, service_km: float, needed: np.ndarray) -> _Supply:
+    sites, most = len(reach.site_edge), max(int(needed.max()), 1)
+    supply = _Supply(-needed, np.where(needed > 0, 0, sites), np.zeros(sites, bool))
+    nearest_km = np.full((len(reach.distance), most * (most <= _MOST_NEAREST)), np.inf)
+    _count_last(with_own_bars(reach), service_km, supply, nearest_km, np.empty((0, 0), np.int32))
+    return supply
+
+
+@inner_kernel
+def _count_last(
+    reach: Reach, service_km: float, supply: _Supply, nearest_km: np.ndarray, nearest: np.ndarray
+) -> None:
+    for site in range(len(reach.site_edge) - 1, -1, -1):
         nodes, edges = search(reach, site, service_km)
         for edge in reach.edges[:edges]:
-            supply[edge] += 1
+            if supply.spare[edge] < 0:
+                supply.spare[edge] += 1
+                supply.is_among_last[site] = True
+                if supply.spare[edge] == 0:
+                    supply.counted_from[edge] = site
+        if nearest_km.shape[1]:
+            enter_nearest(reach, nodes, site, nearest_km, nearest)
         forget(reach, nodes, edges)
-    return supply
 
 
 @kernel
 def _remove(
-    graph: _Graph,
+    graph: Graph,
+    links: np.ndarray,
     reach: Reach,
-    service_km: float,
-    spare: np.ndarray,
+    limits_km: tuple[float, float],
+    supply: _Supply,
     is_fixed: np.ndarray,
     is_sound: bool,
-) -> None:
-    sites = len(is_fixed)
-    pending, size, stamp = np.empty((sites + 1, 2)), int64(0), int64(0)
-    is_waiting = np.zeros(sites, np.bool_)
+) -> np.ndarray:
+    sites, (service_km, range_km) = len(is_fixed), limits_km
+    pending, size, stamp = np.empty((sites + 1, 2)), int64(0), int64(sites)
+    has_stayed, is_waiting = np.zeros(sites, np.bool_), np.zeros(sites, np.bool_)
     for site in range(sites):
         stamp += 1
-        if not is_fixed[site] and (is_sound or not _is_articulation(graph, site, stamp)):
-            size = push(pending, size, float(site), site)
+        is_fixed[site] |= not is_sound and is_articulation(graph, links, site, stamp)
+        size = push(pending, size, float(site), site)
     while size:
         _, site, size = pop(pending, size)
-        nodes, edges = search(reach, site, service_km)
-        forget(reach, nodes, edges)
-        is_needed = False
+        is_counted = has_stayed[site] or supply.is_among_last[site]
+        edges = _served(reach, site, service_km, supply, has_stayed) if is_counted else int64(0)
+        stays = is_fixed[site]
         for edge in reach.edges[:edges]:
-            is_needed |= spare[edge] <= 0
-        if is_needed:  # and always will be, as supply only falls
-            continue
+            stays |= supply.spare[edge] <= 0  # and always will be, as supply only falls
         stamp += 1
-        if is_sound and _is_articulation(graph, site, stamp):
-            is_waiting[site] = True
-            continue
-        graph.is_built[site] = False
-        for edge in reach.edges[:edges]:
-            spare[edge] -= 1
-        for other in graph.neighbour[graph.first[site] : graph.end[site]]:
-            if is_waiting[other]:  # only the loss of a neighbour frees an articulation point
-                is_waiting[other] = False
-                size = push(pending, size, float(other), int64(other))
-
-
-@inner_kernel
-def _is_articulation(graph: _Graph, site: int, stamp: int) -> bool:
-    """Whether the site's built neighbours fail to reach each other without it."""
-    missing, start = 0, int64(0)
-    for other in graph.neighbour[graph.first[site] : graph.end[site]]:
-        if graph.is_built[other]:
-            graph.wanted[other], missing, start = stamp, missing + 1, int64(other)
-    if missing < 2:
-        return False
-    graph.visited[site] = stamp
-    return _spread(graph, start, stamp, missing - 1) > 0
-
-
-@inner_kernel
-def _spread(graph: _Graph, start: int, stamp: int, missing: int) -> int:
-    """Visit built stations until `missing` wanted ones are met; returns how many were not."""
-    graph.queue[0], graph.visited[start], head, tail = start, stamp, 0, 1
-    far = len(graph.queue)  # wanted stations queue from the back and go first: they meet soonest
-    while missing and (head < tail or far < len(graph.queue)):
-        if far < len(graph.queue):
-            site, far = graph.queue[far], far + 1
-        else:
-            site, head = graph.queue[head], head + 1
-        index = graph.first[site]
-        while index < graph.end[site]:
-            other = graph.neighbour[index]
-            if not graph.is_built[other]:
-                graph.end[site] -= 1
-                graph.neighbour[index] = graph.neighbour[graph.end[site]]
-                continue
-            index += 1
-            if graph.visited[other] != stamp:
-                graph.visited[other] = stamp
-                if graph.wanted[other] == stamp:
-                    far, missing = far - 1, missing - 1
-                    graph.queue[far] = other
-                else:
-                    graph.queue[tail], tail = other, tail + 1
-    return missing
+        is_waiting[site] = is_sound and not stays and is_articulation(graph, links, site, stamp)
+        if not (stays or is_waiting[site]):
+            graph.is_built[site], row = False, graph.first_link[site]
+            for edge in reach.edges[:edges]:
+                supply.spare[edge] -= 1
+            while row != END:
+                other, row = int64(links[row, 0]), int64(links[row, 1])
+                if is_waiting[other]:  # only the loss of a neighbour frees an articulation point
+                    is_waiting[other] = False
+                    size = push(pending, size, float(other), other)
+        elif not has_stayed[site]:
+            if not is_counted:
+                _served(reach, site, service_km, supply, has_stayed)
+            has_stayed[site], links = True, with_room(graph, links)
+            nodes, edges = search(reach, site, range_km)
+            link_later(graph, links, reach, edges, site, range_km)
+            forget(reach, nodes, edges)
+    return links
 
 
 @kernel
-def _components(graph: _Graph) -> int:
-    count, stamp = 0, int64(0)  # no other search has this stamp, so it wants no station
-    for site in range(len(graph.is_built)):
-        graph.visited[site] = -1
-    for site in range(len(graph.is_built)):
-        if graph.is_built[site] and graph.visited[site] != stamp:
-            _spread(graph, site, stamp, int64(1))
-            count += 1
-    return count
+def _served(
+    reach: Reach, site: int, service_km: float, supply: _Supply, has_stayed: np.ndarray
+) -> int:
+    """List the edges that a site serves in `reach.edges`, and count it for all of them."""
+    nodes, edges = search(reach, site, service_km)
+    forget(reach, nodes, edges)
+    if not has_stayed[site]:
+        for edge in reach.edges[:edges]:
+            supply.spare[edge] += site < supply.counted_from[edge]
+    return edges

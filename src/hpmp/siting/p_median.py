@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hpmp.siting.cells import Cell, Solution
+from hpmp.siting.cells import Cell, Solution, distinct_demand
 from hpmp.siting.solver import solve
 from hpmp.sphere import great_circle_km
 
@@ -16,21 +16,22 @@ def solve_cell(cell: Cell, p: int) -> Solution:
     if not sites:
         return Solution("no_candidate", [], 0.0, len(cell.demand_xyz))
     p = max(min(p, sites), len(built))
+    demand_xyz, trucks, _ = distinct_demand(cell)
     if p == 1 and not len(built):  # a site at a time, so a huge cell needs no matrix
-        totals = _total_distances_km(cell)
+        totals = _total_truck_km(demand_xyz, trucks, cell.site_xyz)
         return Solution("optimal", [int(totals.argmin())], round(float(totals.min()), 6))
-    distance_km = great_circle_km(cell.demand_xyz[:, None], cell.site_xyz)
+    truck_km = great_circle_km(demand_xyz[:, None], cell.site_xyz) * trucks[:, None]
     if p in (sites, len(built)):
         chosen, status = np.arange(sites) if p == sites else built, "optimal"
     else:
-        chosen, status = p_median(distance_km, p, cell.existing)
-    total_km = float(distance_km[:, chosen].min(axis=1).sum())
+        chosen, status = p_median(truck_km, p, cell.existing)
+    total_km = float(truck_km[:, chosen].min(axis=1).sum())
     return Solution(status, chosen.tolist(), round(total_km, 6))
 
 
-def _total_distances_km(cell: Cell) -> np.ndarray:
-    blocks = np.array_split(cell.site_xyz, 1 + len(cell.site_xyz) * len(cell.demand_xyz) // 10**6)
-    totals = [great_circle_km(block[:, None], cell.demand_xyz).sum(axis=1) for block in blocks]
+def _total_truck_km(demand_xyz: np.ndarray, trucks: np.ndarray, site_xyz: np.ndarray) -> np.ndarray:
+    blocks = np.array_split(site_xyz, 1 + len(site_xyz) * len(demand_xyz) // 10**6)
+    totals = [(great_circle_km(part[:, None], demand_xyz) * trucks).sum(axis=1) for part in blocks]
     return np.concatenate(totals)
 
 
@@ -47,7 +48,7 @@ def p_median(
     model = PMedian.from_cost_matrix(distance, np.ones(len(distance)), p)
     for site in np.flatnonzero(existing):
         model.fac_vars[site].lowBound = 1
-    chosen, status = solve(model, solver)
+    chosen, status = solve(model.problem, model.fac_vars, solver)
     total, claimed = distance[:, chosen].min(axis=1).sum(), model.problem.objective.value()
     agrees = status != "optimal" or math.isclose(total, claimed, rel_tol=1e-5, abs_tol=1e-5)
     if len(chosen) != p or existing[chosen].sum() != existing.sum() or not agrees:

@@ -12,7 +12,9 @@ from hpmp.siting.plan import Plan, plan_of
 from hpmp.sphere import to_xyz
 
 
-def partition(sites: pl.DataFrame, lat: np.ndarray, lon: np.ndarray, resolution: int) -> Cells:
+def partition(
+    sites: pl.DataFrame, lat: np.ndarray, lon: np.ndarray, trucks: np.ndarray, resolution: int
+) -> Cells:
     """The paper's regions rh, for demand at `lat`, `lon`."""
     demand_cell = h3_indexes(lat, lon, resolution)
     site_cell = h3_indexes(sites["lat"].to_numpy(), sites["lon"].to_numpy(), resolution)
@@ -24,6 +26,7 @@ def partition(sites: pl.DataFrame, lat: np.ndarray, lon: np.ndarray, resolution:
         index,
         np.append(np.searchsorted(demand_cell[demand_order], index), len(lat)),
         to_xyz(lat, lon)[demand_order],
+        trucks[demand_order],
         np.append(np.searchsorted(site_cell[site_row], index), len(site_row)),
         site_row,
         to_xyz(sites["lat"], sites["lon"]),

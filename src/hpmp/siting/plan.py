@@ -1,6 +1,5 @@
 """What every siting model returns."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,11 +33,6 @@ def plan_of(sites: pl.DataFrame, is_built: pl.Series | pl.Expr, summary: dict[st
     """The chosen sites, and the existing ones whether chosen or not."""
     built = sites.filter(pl.col("existing") | is_built)
     return Plan(built.select(PLAN_SCHEMA.names()).sort("station_id"), summary)
-
-
-def total_cost(stations: pl.DataFrame) -> float:
-    """The paper's C."""
-    return round(math.fsum(stations["cost"]), 9)
 
 
 def with_distinct_ids(stations: pl.DataFrame, others: pl.DataFrame, prefix: str) -> pl.DataFrame:

@@ -1,12 +1,18 @@
-"""What a model that works on the whole network is given."""
+"""What a model is given."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import polars as pl
 
-from hpmp.roads.network import Network
-from hpmp.trajectories.routes import Routes
+from hpmp.roads.network import NO_SPOTS, Spots
+from hpmp.roads.road_map import RoadMap
+from hpmp.sphere import to_xyz
+from hpmp.trips.longer_paths import Hops, find_hops, may_deviate, rerouted
+from hpmp.trips.passes import Gaps, Passes, PassFinder, joined_gaps, uncovered
+from hpmp.trips.table import Trips, batches, only_trips, small_batches
 
 
 @dataclass(frozen=True)
@@ -14,8 +20,68 @@ class Problem:
     # Candidates and existing chargers, by `station_id`: the columns of a plan, and the `edge`
     # and `offset_km` of the nearest road (edge -1 for an existing charger far from any).
     sites: pl.DataFrame
-    network: Network
-    routes: Routes
-    drivers: np.ndarray  # those the plan is made for, ascending
+    roads: RoadMap
+    trips: Trips
     range_km: float
     rest_hours: float | None = None
+    by_road: bool = False  # how detours are measured
+    preferred_detour_km: float = 1.0  # Algorithm 1's ζ1
+    zones: Spots = NO_SPOTS
+
+    def pass_finder(self, sites: pl.DataFrame, detour_km: float, threads: int = 1) -> PassFinder:
+        """A site goes by its row in `sites`."""
+        return PassFinder(
+            self.roads,
+            to_xyz(sites["lat"], sites["lon"]),
+            detour_km=min(detour_km, self.range_km / 2),
+            by_road=self.by_road,
+            rest_hours=self.rest_hours,
+            threads=threads,
+        )
+
+    def passes(
+        self, sites: pl.DataFrame, detour_km: float, range_km: float, threads: int = 1
+    ) -> Passes:
+        return self.pass_finder(sites, detour_km, threads)(self.trips, range_km)
+
+    def pass_batches(
+        self, sites: pl.DataFrame, detour_km: float, range_km: float, threads: int = 1
+    ) -> Iterator[tuple[int, Passes]]:
+        """Parts that fit in memory, each with its first trip's number."""
+        finder = self.pass_finder(sites, detour_km, threads)
+        first = 0
+        for batch in small_batches(self.roads, self.trips):
+            yield first, finder(batch, range_km)
+            first += len(batch.trucks)
+
+    def gaps(
+        self, sites: pl.DataFrame, detour_km: float, range_km: float, threads: int = 1
+    ) -> Gaps:
+        """What is left uncovered with all of these sites built."""
+        parts, built = [], np.ones(len(sites), bool)
+        for first, passes in self.pass_batches(sites, detour_km, range_km, threads):
+            gaps = uncovered(passes, built)
+            parts.append(gaps._replace(trip=gaps.trip + first))
+        return joined_gaps(parts)
+
+    def hops(self, sites: pl.DataFrame, detour_km: float) -> Hops:
+        xyz = to_xyz(sites["lat"], sites["lon"])
+        return find_hops(self.roads, self.trips, xyz, detour_km=detour_km, range_km=self.range_km)
+
+    def on_paths_for(self, sites: pl.DataFrame, detour_km: float) -> Self:
+        """Journeys that these sites strand take a longer path, where that gets them through."""
+        if not may_deviate(self.trips):
+            return self
+        stranded = np.unique(self.gaps(sites, detour_km, self.range_km).trip)
+        hops, built = self.hops(sites, detour_km), np.ones(len(sites), bool)
+        return replace(self, trips=rerouted(self.roads, self.trips, hops, built, stranded)[0])
+
+    def only(self, trips: np.ndarray) -> Self:
+        return replace(self, trips=only_trips(self.trips, trips))
+
+    def batches(self) -> Iterator[tuple[int, Self]]:
+        """Parts whose passes of every site fit in memory, each with its first trip's number."""
+        first = 0
+        for batch in batches(self.roads, self.trips):
+            yield first, replace(self, trips=batch)
+            first += len(batch.trucks)

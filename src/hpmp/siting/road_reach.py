@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.kernels import inner_kernel, int64
 from hpmp.roads.heap import pop, push
 from hpmp.roads.network import Network, node_count
 
@@ -20,6 +20,7 @@ class Reach(NamedTuple):
     site_km: np.ndarray
     first_site: np.ndarray  # of each edge
     sites_by_edge: np.ndarray
+    bar_km: np.ndarray  # a search goes on from a node only if it comes sooner than this
     distance: np.ndarray
     nodes_seen: np.ndarray
     edge_seen: np.ndarray
@@ -40,6 +41,7 @@ def new_reach(network: Network, site_edge: np.ndarray, site_km: np.ndarray) -> R
         site_km.astype(float),
         np.searchsorted(site_edge[by_edge], np.arange(edges + 1)),
         by_edge,
+        np.full(nodes, np.inf),
         np.full(nodes, np.inf),
         np.empty(nodes, np.int64),
         np.zeros(edges, bool),
@@ -63,7 +65,7 @@ def search(reach: Reach, site: int, limit_km: float) -> tuple[int, int]:
             nodes, size = _relax(reach, int64(reach.ends[own, end]), km, nodes, size)
     while size:
         km, node, size = pop(reach.heap, size)
-        if km > reach.distance[node]:
+        if km > reach.distance[node] or km >= reach.bar_km[node]:
             continue
         for index in range(reach.first_step[node], reach.first_step[node + 1]):
             edge, end = reach.step[index] >> 1, reach.step[index] & 1
@@ -96,7 +98,7 @@ def forget(reach: Reach, nodes: int, edges: int) -> None:
 
 
 @inner_kernel
-def _site_distance_km(reach: Reach, source: int, site: int) -> float:
+def site_distance_km(reach: Reach, source: int, site: int) -> float:
     edge, offset = reach.site_edge[site], reach.site_km[site]
     by_tail = reach.distance[reach.ends[edge, 0]] + offset
     by_head = reach.distance[reach.ends[edge, 1]] + reach.edge_km[edge] - offset
@@ -104,21 +106,29 @@ def _site_distance_km(reach: Reach, source: int, site: int) -> float:
     return min(by_tail, by_head, along)
 
 
-@kernel
-def sites_within(reach: Reach, limit_km: float) -> tuple[np.ndarray, np.ndarray]:
-    """For each site, the others within the limit: where its list starts, and the lists."""
-    sites = len(reach.site_edge)
-    first, others, count = np.zeros(sites + 1, np.int64), np.empty(sites, np.int32), 0
-    for site in range(sites):
-        if count + sites > len(others):
-            others = np.concatenate((others, others))
-        nodes, edges = search(reach, site, limit_km)
-        for edge in reach.edges[:edges]:
-            for index in range(reach.first_site[edge], reach.first_site[edge + 1]):
-                other = reach.sites_by_edge[index]
-                if other != site and _site_distance_km(reach, site, other) <= limit_km:
-                    others[count] = other
-                    count += 1
-        forget(reach, nodes, edges)
-        first[site + 1] = count
-    return first, others[:count]
+@inner_kernel
+def enter_nearest(
+    reach: Reach, nodes: int, site: int, nearest_km: np.ndarray, nearest: np.ndarray
+) -> None:
+    """Enter the last search's site among each node's nearest, and bar the way to farther ones.
+
+    Whatever lies beyond such a node has as many sites that are nearer. `nearest` may have no rows.
+    """
+    for index in range(nodes):
+        node, slot = reach.nodes_seen[index], nearest_km.shape[1] - 1
+        km = reach.distance[node]
+        if km >= reach.bar_km[node]:
+            continue
+        while slot and nearest_km[node, slot - 1] > km:
+            nearest_km[node, slot] = nearest_km[node, slot - 1]
+            if len(nearest):
+                nearest[node, slot] = nearest[node, slot - 1]
+            slot -= 1
+        nearest_km[node, slot] = km
+        reach.bar_km[node] = nearest_km[node, -1]
+        if len(nearest):
+            nearest[node, slot] = site
+
+
+def with_own_bars(reach: Reach) -> Reach:
+    return reach._replace(bar_km=np.full(len(reach.bar_km), np.inf))

@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from hpmp.siting.cells import Cell, Solution
+from hpmp.siting.cells import Cell, Solution, distinct_demand
 from hpmp.siting.solver import solve
 from hpmp.sphere import great_circle_km
 
 
-def solve_cell(cell: Cell, radius_km: float, existing_xyz: np.ndarray) -> Solution:
+def solve_cell(cell: Cell, radius_km: float) -> Solution:
     """An existing charger serves the demand in its radius, whichever cell it stands in."""
-    demand_xyz = cell.demand_xyz[:, None]
-    is_open = ~(great_circle_km(demand_xyz, existing_xyz) <= radius_km).any(axis=1)
+    places, _, points = distinct_demand(cell)
+    demand_xyz = places[:, None]
+    is_open = ~(great_circle_km(demand_xyz, cell.existing_xyz) <= radius_km).any(axis=1)
     covers = great_circle_km(demand_xyz[is_open], cell.site_xyz) <= radius_km
     is_coverable = covers.any(axis=1)
-    unserved = int((~is_coverable).sum())
+    unserved = int(points[is_open][~is_coverable].sum())
     if not is_coverable.any():
         status = "no_candidate" if unserved and not len(cell.site_xyz) else "optimal"
         return Solution(status, [], 0.0, unserved)
@@ -24,25 +25,30 @@ def solve_cell(cell: Cell, radius_km: float, existing_xyz: np.ndarray) -> Soluti
 
 
 def set_cover(covers: np.ndarray, cost: np.ndarray, solver: Any = None) -> tuple[np.ndarray, str]:
-    """spopt's LSCP with costs, where `covers` has a row per demand point and a column per site.
+    """The LSCP with costs, where `covers` has a row per demand point and a column per site.
 
     minimise    Σ c_j Y_j
     subject to  Σ_j a_ij Y_j ≥ 1,  Y binary
+
+    This is spopt's program, down to the names that order its variables and so settle ties.
+    Importing spopt takes longer than solving a country's cells.
     """
     import pulp
-    from spopt.locate import LSCP
 
     rows, columns = _undominated(covers, cost)
-    model = LSCP.from_cost_matrix(np.where(covers[np.ix_(rows, columns)], 0, 1), 0.5)
-    model.problem.setObjective(pulp.lpDot(cost[columns].tolist(), list(model.fac_vars)))
-    chosen, status = solve(model, solver)
+    problem = pulp.LpProblem("lscp", pulp.LpMinimize)
+    is_built = [pulp.LpVariable(f"y[{j}]", 0, 1, pulp.LpInteger) for j in range(len(columns))]
+    for row in covers[np.ix_(rows, columns)]:
+        problem += pulp.lpSum(is_built[j] for j in np.flatnonzero(row)) >= 1
+    problem.setObjective(pulp.lpDot(cost[columns].tolist(), is_built))
+    chosen, status = solve(problem, is_built, solver)
     if not covers[:, columns[chosen]].any(axis=1).all():
         raise RuntimeError("the solver's set cover leaves demand uncovered")
     return columns[chosen], status
 
 
 def _undominated(covers: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns that matter. spopt builds a Python object for every matrix entry."""
+    """The rows and columns that matter. PuLP builds a Python object for every matrix entry."""
     rows = np.sort(np.unique(np.packbits(covers, axis=1), axis=0, return_index=True)[1])
     rows = rows[~_is_contained(~covers[rows], np.zeros(len(rows)))]
     return rows, np.flatnonzero(~_is_contained(covers[rows].T, cost))

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from hpmp.inputs.column_names import SITE_LIMITS
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
 from hpmp.siting.plan import PLAN_SCHEMA, with_distinct_ids
@@ -11,11 +12,14 @@ from hpmp.sphere import to_xyz
 def mark_candidates(
     roads: RoadMap, stations: pl.DataFrame, max_road_distance_km: float
 ) -> pl.DataFrame:
-    """The stations with their nearest road, and whether they lie by it (the paper's PR)."""
+    """The stations with their nearest road, and whether they may be built (the paper's PR)."""
     xyz = to_xyz(stations["lat"], stations["lon"])
     edge, offset_km, distance_km = snap(roads.network, roads.tree, xyz)
+    is_candidate = distance_km <= max_road_distance_km
+    if "excluded" in stations.columns:
+        is_candidate &= stations["excluded"].is_null().to_numpy()
     return stations.with_columns(
-        candidate=distance_km <= max_road_distance_km,
+        candidate=is_candidate,
         road_distance_km=distance_km.round(3),
         edge=edge,
         offset_km=offset_km,
@@ -30,6 +34,10 @@ def gather_sites(
         pl.col("cost").fill_null(unit_cost), existing=False
     )
     counts = {"candidates": len(sites), "far_from_roads": len(stations) - len(sites)}
+    if "excluded" in stations.columns:
+        for reason, count in sorted(stations["excluded"].drop_nulls().value_counts().iter_rows()):
+            counts[f"excluded_{reason}"] = count
+            counts["far_from_roads"] -= count
     if existing is not None:
         existing = with_distinct_ids(existing, stations, "existing:").with_columns(
             cost=0.0, existing=True, edge=pl.when("candidate").then("edge").otherwise(-1)
@@ -40,5 +48,8 @@ def gather_sites(
             "existing_far_from_roads": len(existing) - int(existing["candidate"].sum()),
             "candidates_already_built": len(sites) - len(unbuilt),
         }
-        sites = pl.concat([unbuilt, existing.select(sites.columns)], how="vertical_relaxed")
-    return sites.select(*PLAN_SCHEMA, "edge", "offset_km").sort("station_id"), counts
+        sites = pl.concat([unbuilt, existing], how="diagonal_relaxed")
+    limits = [name for name in SITE_LIMITS if name in sites.columns]
+    if limits:
+        counts["limited"] = len(sites.filter(pl.any_horizontal(pl.col(limits).is_not_null())))
+    return sites.select(*PLAN_SCHEMA, "edge", "offset_km", *limits).sort("station_id"), counts

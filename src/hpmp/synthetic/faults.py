@@ -6,7 +6,7 @@ import polars as pl
 from hpmp.errors import InputError
 from hpmp.roads.network import Network
 from hpmp.sphere import to_lat_lon
-from hpmp.trajectories.fleet import DAY_US, HOUR_US
+from hpmp.trips.routes import DAY_US, HOUR_US
 
 DAYS_BETWEEN_FAULTS = 10.0
 FAULT_HOURS = {"stale": (1, 8), "default": (1, 12), "flipping": (2, 24), "clock": (0.2, 1)}

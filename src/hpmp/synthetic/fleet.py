@@ -10,10 +10,10 @@ from hpmp.roads.routing import road_distances_km
 from hpmp.sphere import displaced, great_circle_km, to_lat_lon
 from hpmp.synthetic.faults import with_receiver_faults
 from hpmp.synthetic.places import Places
-from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.fleet import RADIUS_SIGMAS
-from hpmp.trajectories.points import leg_at, locate
-from hpmp.trajectories.routes import Legs
+from hpmp.trips.connecting import connect
+from hpmp.trips.points import leg_at, locate
+from hpmp.trips.routes import Legs
 
 START = np.datetime64("2021-03-28T03:00:00", "us")  # the first midnight of the paper's data
 TRIP_SCALE_KM = 400.0

@@ -1,6 +1,7 @@
 """The paper's two filters (section 3.1.1), and the removal of fixes that cannot be true."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ from hpmp.trajectories.faults.drift import pin_stops
 from hpmp.trajectories.faults.drivable import find_undrivable
 from hpmp.trajectories.faults.spikes import find_spikes
 from hpmp.trajectories.fleet import Fleet
-from hpmp.trajectories.routes import driver_of_rows
+from hpmp.trips.routes import owner_of_rows
 
 FAR_OFF_KM = 2.0  # a smaller lone leap is noise, and is left to the matcher
 # These drops show a faulty receiver or map; the others only thin the records.
@@ -22,6 +23,28 @@ _FAULTS = ("dropped_far_off_fix", "dropped_far_from_roads")
 
 
 def clean(
+    records: pl.DataFrame, roads: RoadMap | None, *limits: Any, **keys: Any
+) -> tuple[Fleet, pl.DataFrame, dict[str, int]]:
+    """A whole fleet as one group."""
+    fleet, drivers, counts = clean_group(records, roads, *limits, **keys)
+    check_any_left(counts)
+    return fleet, drivers, counts
+
+
+def check_any_left(counts: Mapping[str, int]) -> None:
+    if not counts["records_kept"]:
+        dropped = ", ".join(
+            f"{reason} {count}"
+            for reason, count in counts.items()
+            if count and reason.startswith("dropped_") and reason != "dropped_drivers"
+        )
+        raise InputError(
+            f"inputs.records: no driver is left after cleaning ({dropped}). "
+            "Check the file, or relax the keys under cleaning"
+        )
+
+
+def clean_group(
     records: pl.DataFrame,
     roads: RoadMap | None,
     max_error_m: float,
@@ -32,7 +55,7 @@ def clean(
     truck_speed_kmh: float = 140.0,
     rows_read: pl.DataFrame | None = None,
 ) -> tuple[Fleet, pl.DataFrame, dict[str, int]]:
-    """The fleet, a table of its drivers, and what each filter dropped.
+    """Some drivers' records, a table of those drivers, and what each filter dropped.
 
     `records` and `rows_read` are as the reader gives them. The table has `driver_id`, `records`
     and `dropped_records`, of which `faulty_records` and `duplicate_records` are parts.
@@ -75,12 +98,6 @@ def clean(
             faulty += np.diff(fleet.first_record - first) * (reason in _FAULTS)
             fleet = Fleet(first, *(np.compress(is_kept, column, axis=0) for column in fleet[1:]))
             is_standing = None if is_standing is None else is_standing[is_kept]
-    if not len(fleet.time_us):
-        dropped = ", ".join(f"{reason} {count}" for reason, count in counts.items() if count)
-        raise InputError(
-            f"inputs.records: no driver is left after cleaning ({dropped}). "
-            "Check the file, or relax the keys under cleaning"
-        )
     if is_standing is not None:
         counts["pinned_while_standing"] = pin_stops(fleet, is_standing)
     if rows_read is None:
@@ -106,4 +123,4 @@ def _invalid(fleet: Fleet, marks: pl.Series) -> np.ndarray:
     """A driver with no valid record at all has a column that was never filled in."""
     is_marked = marks.to_numpy()
     has_valid = np.logical_or.reduceat(~is_marked, fleet.first_record[:-1])
-    return is_marked & has_valid[driver_of_rows(fleet.first_record)]
+    return is_marked & has_valid[owner_of_rows(fleet.first_record)]

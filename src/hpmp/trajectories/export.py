@@ -7,8 +7,8 @@ import polars as pl
 
 from hpmp.roads.network import Network
 from hpmp.sphere import to_lat_lon
-from hpmp.trajectories.points import Trace, new_trace, route_points
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.points import Trace, new_trace, route_points
+from hpmp.trips.routes import Routes
 
 
 def trajectory_tables(

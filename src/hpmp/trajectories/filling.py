@@ -7,11 +7,11 @@ import numpy as np
 
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
-from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.faults.spikes import find_spikes
-from hpmp.trajectories.fleet import HOUR_US, Fleet, select_drivers
-from hpmp.trajectories.routes import BRIDGE, Fixes, Routes, join_routes, off_road_km
+from hpmp.trajectories.fleet import Fleet, select_drivers
 from hpmp.trajectories.stays import find_stays
+from hpmp.trips.connecting import connect
+from hpmp.trips.routes import BRIDGE, HOUR_US, Fixes, Routes, join_routes, off_road_km
 
 # Bounds a matcher's working memory, whatever the size of the fleet.
 _RECORDS_PER_SHARE = 100_000
@@ -45,7 +45,7 @@ def _fill(roads: RoadMap, fleet: Fleet, method: str, off_road_m: float | None) -
     return Routes(legs, fixes, find_stays(fleet, record_km))
 
 
-def count_doubtful_gaps(routes: Routes, fleet: Fleet, max_speed_kmh: float) -> dict[str, int]:
+def count_doubtful_gaps(routes: Routes, fleet: Fleet, max_speed_kmh: float) -> dict[str, float]:
     """Gaps that no drivable path joins, and those too long for their time. Both stay in the route.
 
     Also the spikes, single impossible records, which `nearest` drives to and `hmm` passes over.
@@ -60,9 +60,9 @@ def count_doubtful_gaps(routes: Routes, fleet: Fleet, max_speed_kmh: float) -> d
     return {
         "gaps": len(fixes.km) - (len(fixes.first) - 1),
         "unroutable_gaps": len(between_roads),
-        "bridged_km": round(float(legs.to_km[between_roads].sum())),
-        "off_road_km": round(float(off_road_km(legs).sum())),
+        "bridged_km": float(legs.to_km[between_roads].sum()),
+        "off_road_km": float(off_road_km(legs).sum()),
         "impossible_jumps": int(is_jump.sum()),
         "spikes": int(find_spikes(fleet).sum()),
-        "route_km": round(float(legs.end_km[legs.first[1:] - 1].sum())),
+        "route_km": float(legs.end_km[legs.first[1:] - 1].sum()),
     }

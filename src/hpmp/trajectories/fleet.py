@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-HOUR_US = 3_600_000_000
-DAY_US = 24 * HOUR_US
 RADIUS_SIGMAS = 1.51  # an error radius holds 68% of fixes, which are normal in two dimensions
 
 

@@ -6,8 +6,8 @@ import polars as pl
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.snapping import snap
 from hpmp.sphere import to_lat_lon
-from hpmp.trajectories.points import locate
-from hpmp.trajectories.routes import BRIDGE, Legs, driver_of
+from hpmp.trips.points import locate
+from hpmp.trips.routes import BRIDGE, Legs, owner_of
 
 PLACE_KM, _SAMPLE_KM = 5.0, 0.5
 LONGEST_STEP_KM = 30.0  # a longer straight line does not show where the truck drove
@@ -25,7 +25,7 @@ def off_road_places(roads: RoadMap, legs: Legs) -> pl.DataFrame:
     leg = np.repeat(bridges, samples)
     piece_km = np.repeat(legs.to_km[bridges] / samples, samples)
     piece = np.arange(len(leg)) - np.repeat(np.cumsum(samples) - samples, samples)
-    driver = driver_of(legs.first, leg)
+    driver = owner_of(legs.first, leg)
     xyz = locate(roads.network, legs, driver, legs.end_km[leg] - (piece + 0.5) * piece_km)
     is_away = snap(roads.network, roads.tree, xyz, BESIDE_ROAD_KM).edge < 0
     is_shown = is_away | ~np.isin(leg, leg[is_away])

@@ -1,5 +1,7 @@
 """From filled routes to those that a study plans for."""
 
+from collections import defaultdict
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import polars as pl
@@ -8,8 +10,8 @@ from hpmp.errors import InputError
 from hpmp.roads.network import Network
 from hpmp.trajectories.filling import count_doubtful_gaps
 from hpmp.trajectories.fleet import Fleet
-from hpmp.trajectories.routes import Routes, only_drivers
 from hpmp.trajectories.trust import judge_routes
+from hpmp.trips.routes import Routes, only_owners
 
 
 class Review(NamedTuple):
@@ -17,6 +19,50 @@ class Review(NamedTuple):
     routes: Routes  # of the drivers planned for
     planned: pl.DataFrame  # their `driver_id`, and their `number` in the fleet
     counts: dict[str, int]
+
+
+@dataclass
+class Reviewer:
+    """Takes the drivers in batches, in their order."""
+
+    network: Network
+    max_speed_kmh: float
+    truck_speed_kmh: float
+    doubtful: str = "keep"
+    _tables: list[pl.DataFrame] = field(default_factory=list)
+    _counts: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+
+    def review(self, fleet: Fleet, routes: Routes, drivers: pl.DataFrame) -> Routes:
+        """The batch's routes that are to be planned for."""
+        speed_kmh = min(self.max_speed_kmh, self.truck_speed_kmh)
+        table, verdicts = judge_routes(self.network, fleet, routes, drivers, speed_kmh)
+        self._tables.append(table)
+        for name, count in (
+            count_doubtful_gaps(routes, fleet, self.max_speed_kmh) | verdicts
+        ).items():
+            self._counts[name] += count
+        if self.doubtful == "keep":
+            return routes
+        is_good = (table["trust"] == "good").to_numpy()
+        legs, fixes, stays = routes
+        return Routes(
+            only_owners(legs, is_good), only_owners(fixes, is_good), only_owners(stays, is_good)
+        )
+
+    def conclude(self) -> tuple[pl.DataFrame, pl.DataFrame, dict[str, int]]:
+        """The `table`, `planned` and `counts` of a `Review`."""
+        table = pl.concat(self._tables)
+        planned = table.select("driver_id").with_row_index("number")
+        if self.doubtful == "drop":
+            planned = planned.filter(table["trust"] == "good")
+        if planned.is_empty():
+            reason = table["trust_reason"][0]
+            raise InputError(
+                f"matching.doubtful: every route is doubtful (the first {reason}), so none is left "
+                "to plan for. Mend the records or the roads, or set it to keep"
+            )
+        counts = {name: round(count) for name, count in self._counts.items()}
+        return table, planned, counts | {"dropped_doubtful": len(table) - len(planned)}
 
 
 def review_routes(
@@ -28,21 +74,7 @@ def review_routes(
     truck_speed_kmh: float,
     doubtful: str = "keep",
 ) -> Review:
-    speed_kmh = min(max_speed_kmh, truck_speed_kmh)
-    table, verdicts = judge_routes(network, fleet, routes, drivers, speed_kmh)
-    counts = count_doubtful_gaps(routes, fleet, max_speed_kmh) | verdicts
-    planned = table.select("driver_id").with_row_index("number")
-    if doubtful == "drop":
-        is_good = (table["trust"] == "good").to_numpy()
-        if not is_good.any():
-            reason = table["trust_reason"][0]
-            raise InputError(
-                f"matching.doubtful: every route is doubtful (the first {reason}), so none is left "
-                "to plan for. Mend the records or the roads, or set it to keep"
-            )
-        legs, fixes, stays = routes
-        routes = Routes(
-            only_drivers(legs, is_good), only_drivers(fixes, is_good), only_drivers(stays, is_good)
-        )
-        planned = planned.filter(is_good)
-    return Review(table, routes, planned, counts | {"dropped_doubtful": len(table) - len(planned)})
+    reviewer = Reviewer(network, max_speed_kmh, truck_speed_kmh, doubtful)
+    kept = reviewer.review(fleet, routes, drivers)
+    table, planned, counts = reviewer.conclude()
+    return Review(table, kept, planned, counts)

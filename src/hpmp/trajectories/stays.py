@@ -4,8 +4,8 @@ import numpy as np
 
 from hpmp.kernels import kernel
 from hpmp.roads.geometry import distance_km, position
-from hpmp.trajectories.fleet import HOUR_US, Fleet
-from hpmp.trajectories.routes import Stays
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.routes import HOUR_US, Stays
 
 STAY_RADIUS_KM = 0.5
 

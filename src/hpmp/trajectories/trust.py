@@ -7,11 +7,11 @@ import polars as pl
 
 from hpmp.kernels import kernel
 from hpmp.roads.network import Network
-from hpmp.trajectories.days import observed_days
 from hpmp.trajectories.doubts import DOUBTS
 from hpmp.trajectories.faults.reach import apart_km, noise_km
-from hpmp.trajectories.fleet import HOUR_US, Fleet
-from hpmp.trajectories.routes import Routes, off_road_km, route_km
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.days import observed_days
+from hpmp.trips.routes import HOUR_US, Routes, off_road_km, route_km
 
 # The share of a route's km, or of its fixes, that makes it doubtful.
 TOO_FAST_SHARE, UNSHOWN_SHARE, MISSED_SHARE = 0.02, 0.1, 0.15
@@ -40,7 +40,7 @@ class _Evidence(NamedTuple):
 
 def judge_routes(
     network: Network, fleet: Fleet, routes: Routes, drivers: pl.DataFrame, speed_kmh: float
-) -> tuple[pl.DataFrame, dict[str, int]]:
+) -> tuple[pl.DataFrame, dict[str, float]]:
     """`drivers.csv`, from the table that cleaning gave; and the counts of the doubts."""
     km = route_km(routes.legs)
     doubts = _doubts(network, fleet, routes, drivers, speed_kmh)
@@ -62,7 +62,7 @@ def judge_routes(
     return table, {
         "routes": len(km),
         "doubtful_routes": int(is_doubtful.sum()),
-        "doubtful_km": round(float(km[is_doubtful].sum())),
+        "doubtful_km": float(km[is_doubtful].sum()),
         **{name: int(doubts[name].sum()) for name in DOUBTS},
     }
 

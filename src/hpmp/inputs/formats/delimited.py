@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
@@ -12,23 +11,16 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits
-from hpmp.inputs.formats.source import HEADER_SEARCH_ROWS, Request, Source, filled_rows
+from hpmp.inputs.formats.layout import SEPARATORS, Layout, find_layout
+from hpmp.inputs.formats.overflow import last_named, only_the_end_spilled
+from hpmp.inputs.formats.source import Request, Source, filled_rows
 from hpmp.inputs.formats.text import Text
 
-SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 SAMPLE_BYTES = 1 << 16
 FOOTER = r"(?i)\W*(total|fim|end|gerado|generated|fonte|source|\d+ (rows|linhas|registros))\b|#"
 SHORT_ROWS = "some rows have fewer cells than the header: their last cells are taken as blank"
+SPILLED = "some rows end in text with unquoted separators: it is taken as one cell"
 OVERFLOW_COLUMNS = 3  # read past the header's end, to notice rows whose cells have shifted
-
-
-@dataclass(frozen=True)
-class _Layout:
-    separator: str
-    header: list[str]
-    title_lines: int
-    lines: int
-    """Up to the end of the header."""
 
 
 def open_delimited(path: Path, request: Request) -> Source:
@@ -37,14 +29,17 @@ def open_delimited(path: Path, request: Request) -> Source:
     first = next(blocks, b"")
     if not first[:SAMPLE_BYTES].strip():
         raise InputError("is empty: export it again")
-    layout = _find_layout(first[:SAMPLE_BYTES].decode(errors="ignore"), request)
+    layout = find_layout(first[:SAMPLE_BYTES].decode(errors="ignore"), request)
     body = b"".join(first.split(b"\n", layout.lines)[layout.lines :])
     notes = []
-    if layout.title_lines:
+    if not layout.has_header:
+        notes.append(f"no header: columns are told by their cells ({request.setting('columns')})")
+    elif layout.title_lines:
         notes.append(f"the header is on line {layout.title_lines + 1}")
 
     def read(positions: list[int]) -> Iterator[pl.DataFrame]:
-        row = layout.title_lines + 2
+        row = layout.title_lines + layout.has_header + 1
+        taken = request.choose_columns(layout.header, layout.guessed).taken
         tail = b""
         for block in chain([body], blocks):
             block = block.removesuffix(b"\x1a")  # DOS's end-of-file mark
@@ -54,7 +49,7 @@ def open_delimited(path: Path, request: Request) -> Source:
             if not block.endswith(b"\n"):
                 _check_last_line(tail.decode(errors="ignore"), layout, positions)
                 notes.append("no line break ends the file: check that it was not cut short")
-            cells, rows = _read_block(block, layout, positions, row, notes)
+            cells, rows = _read_block(block, layout, positions, taken, row, notes)
             row += rows
             yield cells
         notes.insert(0, f"text separated by {SEPARATORS[layout.separator]}, {text.encoding}")
@@ -63,34 +58,22 @@ def open_delimited(path: Path, request: Request) -> Source:
     # Halved, since later lines may be longer: only a file far over the limit is refused unread.
     expected_rows = path.stat().st_size * sample.count(b"\n") // max(len(sample), 1) // 2
     return Source(
-        layout.header, read, notes, expected_rows, dots_are_decimal=layout.separator != ";"
+        layout.header,
+        read,
+        notes,
+        expected_rows,
+        dots_are_decimal=layout.separator != ";",
+        guessed=layout.guessed,
     )
 
 
-def _find_layout(sample: str, request: Request) -> _Layout:
-    """The first line that names both coordinates, or else the likeliest header."""
-    lines = sample.split("\n", HEADER_SEARCH_ROWS)[:HEADER_SEARCH_ROWS]
-    best, best_rank = _Layout(",", [lines[0][:100]], 0, 1), (-1, 0)
-    for start, line in enumerate(lines):
-        if line.lstrip(" \ufeff").count('"') % 2 and not re.search(r'(^|[,;\t|])"[^"]*$', line):
-            continue
-        for separator in SEPARATORS:
-            reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
-            cells = [cell.strip().lstrip("\ufeff") for cell in next(reader)]
-            # A quote left open in a title must not swallow the header.
-            if reader.line_num > 1 and separator not in line:
-                continue
-            names = sum(re.match(r"[^\W\d]", cell) is not None for cell in cells)
-            rank = request.score(cells), names
-            if rank > best_rank:
-                best, best_rank = _Layout(separator, cells, start, start + reader.line_num), rank
-        if best_rank[0] >= 100:
-            break
-    return best
-
-
 def _read_block(
-    block: bytes, layout: _Layout, positions: list[int], first_row: int, notes: list[str]
+    block: bytes,
+    layout: Layout,
+    positions: list[int],
+    taken: dict[str, int],
+    first_row: int,
+    notes: list[str],
 ) -> tuple[pl.DataFrame, int]:
     """The rows that are not empty, and how many there were in all."""
     width = len(layout.header)
@@ -103,6 +86,16 @@ def _read_block(
         shifted = filled_rows(beyond)
     if not shifted.any() and block.count(layout.separator.encode()) != (width - 1) * cells.height:
         shifted, short = _find_ragged_rows(block, layout)
+    if shifted.any():
+        everything = _split(block, layout.separator, last, list(range(last)), first_row)
+        shifted = shifted.head(cells.height) & ~only_the_end_spilled(
+            everything, layout.header, taken
+        )
+        if (end := last_named(layout.header)) in positions:
+            ends = _joined_ends(block.decode(), layout.separator, end)
+            cells = cells.with_columns(ends.alias(str(end)))
+        if SPILLED not in notes:
+            notes.append(SPILLED)
     if shifted.any():
         raise InputError(
             f"row {first_row + shifted.arg_true()[0]} has more cells than the header's {width}: "
@@ -117,7 +110,14 @@ def _read_block(
     return numbered, cells.height
 
 
-def _find_ragged_rows(block: bytes, layout: _Layout) -> tuple[pl.Series, pl.Series]:
+def _joined_ends(text: str, separator: str, last: int) -> pl.Series:
+    rows = csv.reader(io.StringIO(text), delimiter=separator)
+    return pl.Series(
+        [separator.join(row[last:]).rstrip(separator) or None for row in rows], dtype=pl.String
+    )
+
+
+def _find_ragged_rows(block: bytes, layout: Layout) -> tuple[pl.Series, pl.Series]:
     """Rows too long, whose shift only pushed out blank cells, and rows too short."""
     mark, width = f"[{layout.separator}]", len(layout.header)
     text = pl.Series([block.decode()])
@@ -178,7 +178,7 @@ def _split_strictly(
     return pl.DataFrame(rows, {str(at): pl.String for at in positions}, orient="row")
 
 
-def _check_last_line(tail: str, layout: _Layout, positions: list[int]) -> None:
+def _check_last_line(tail: str, layout: Layout, positions: list[int]) -> None:
     """Refuse a last line that has no line break and looks cut, next to the lines above."""
     lines = [line for line in tail.split("\n") if line.strip()][-200:]
     if not tail.rpartition("\n")[2].strip() or re.match(FOOTER, lines[-1]):

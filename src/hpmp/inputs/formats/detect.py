@@ -1,21 +1,67 @@
-"""Open a file by what its first bytes say it is, since suffixes lie."""
+"""Open a file by what its first bytes say it is, since suffixes lie.
+
+Each format's libraries are imported only when a file needs them.
+"""
 
 import re
-import zipfile
 from pathlib import Path
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits
+from hpmp.inputs.columns import BOTH_AXES, LOCATED
+from hpmp.inputs.files import NMEA_SENTENCE
+from hpmp.inputs.formats.archive import zip_sizes
 from hpmp.inputs.formats.source import Request, Source
 from hpmp.inputs.formats.text import marked_encoding, open_unpacked
 
-ACCEPTED = "give CSV, Parquet, xlsx, GeoJSON, GeoPackage, a shapefile or GPX"
+ACCEPTED = "give CSV, Parquet, xlsx, JSON, GeoPackage, a shapefile, GPX, KML or NMEA"
 FOREIGN = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!")
-BINARY_SUFFIXES = (".parquet", ".xlsx", ".gpkg", ".shp", ".pbf")
+BINARY_SUFFIXES = (".parquet", ".xlsx", ".gpkg", ".shp", ".pbf", ".zip", ".kmz")
+WORKBOOK, GEOPACKAGE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"SQLite format 3"
 
 
-def open_source(path: Path, request: Request) -> Source:
-    """Each format's libraries are imported only when a file needs them."""
+def fleet_layers(path: Path, request: Request) -> list[str]:
+    """The sheets or layers of a file that are each read as a table of records."""
+    if request.key != "records":
+        return []
+    head = _checked_head(path)
+    if head.startswith(WORKBOOK):
+        from hpmp.inputs.formats.workbook import sheet_headers
+
+        return request.fleet_layers(sheet_headers(path, request))
+    if head.startswith(GEOPACKAGE):
+        from hpmp.inputs.formats.layers import point_layer_headers
+
+        return request.fleet_layers(point_layer_headers(path))
+    return []
+
+
+def open_source(path: Path, request: Request, layer: str | None = None) -> Source:
+    head = _checked_head(path)
+    if head.startswith(b"PAR1"):
+        from hpmp.inputs.formats.parquet import open_parquet
+
+        return open_parquet(path, request)
+    if head.startswith(WORKBOOK):
+        from hpmp.inputs.formats.workbook import open_workbook
+
+        return open_workbook(path, request, layer)
+    if head.startswith(GEOPACKAGE):
+        from hpmp.inputs.formats.layers import open_geopackage
+
+        return open_geopackage(path, request, layer)
+    if head.startswith(b"\x00\x00\x27\x0a"):
+        from hpmp.inputs.formats.layers import open_shapefile
+
+        return open_shapefile(path, request)
+    if b"OSMHeader" in head:
+        from hpmp.inputs.formats.osm_extract import open_extract
+
+        return open_extract(path, request)
+    return _open_text(path, request)
+
+
+def _checked_head(path: Path) -> bytes:
     size = path.stat().st_size
     if size == 0:
         raise InputError("is empty: export it again")
@@ -23,34 +69,19 @@ def open_source(path: Path, request: Request) -> Source:
         raise InputError(limits.too_large(limits.MAX_FILE_BYTES))
     with path.open("rb") as file:
         head = file.read(16)
-    if head.startswith(b"PAR1"):
-        from hpmp.inputs.formats.parquet import open_parquet
-
-        return open_parquet(path, request)
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from hpmp.inputs.formats.workbook import open_workbook
-
-        _check_document(size if head[0] == 0xD0 else _unpacked_workbook_bytes(path))
-        return open_workbook(path, request)
-    if head.startswith(b"SQLite format 3"):
-        from hpmp.inputs.formats.layers import open_geopackage
-
-        return open_geopackage(path, request)
-    if head.startswith(b"\x00\x00\x27\x0a"):
-        from hpmp.inputs.formats.layers import open_shapefile
-
-        return open_shapefile(path, request)
-    if b"OSMHeader" in head:
-        from hpmp.inputs.formats.osm_fuel import open_osm
-
-        return open_osm(path, request)
-    return _open_text(path, request, size)
+    if head.startswith(WORKBOOK):
+        _check_document(size if head[0] == 0xD0 else sum(zip_sizes(path).values()))
+    return head
 
 
-def _open_text(path: Path, request: Request, size: int) -> Source:
+def _open_text(path: Path, request: Request) -> Source:
     with open_unpacked(path) as file:
         head = file.read(4096)
     text = head.decode(marked_encoding(head[:512]) or "latin-1", "ignore").lstrip()
+    if _is_nmea(text, request):
+        from hpmp.inputs.formats.nmea import open_nmea
+
+        return open_nmea(path, request)
     if head.startswith(FOREIGN) or "\0" in text:
         raise InputError(f"holds binary data in no known format: unpack it, or {ACCEPTED}")
     if text.startswith("version https://git-lfs"):
@@ -58,36 +89,46 @@ def _open_text(path: Path, request: Request, size: int) -> Source:
     if re.match(r'\{\s*["}]|\[\s*[\[{\]]', text):
         from hpmp.inputs.formats.json_rows import open_json
 
-        _check_document(size)
+        _check_document(path.stat().st_size)
         return open_json(path, request)
-    if re.match(r"<[?!]|<\w+[\s>:]", text) and re.search(r"(?i)<(\?xml|html|(\w+:)?gpx|kml)", text):
-        from hpmp.inputs.formats.gpx import open_gpx
-
-        if not re.search(r"<(\w+:)?gpx", text):
-            raise InputError(f"is a web page, or XML other than GPX: {ACCEPTED}")
-        _check_document(size)
-        return open_gpx(path, request)
+    root = re.search(r"(?i)<(?:\w+:)?(gpx|kml|osm|html)[\s>/]", text)
+    if re.match(r"<[?!]|<\w+[\s>:]", text) and (root or "<?xml" in text):
+        _check_document(path.stat().st_size)
+        return _open_xml(path, request, root[1].lower() if root else "")
     from hpmp.inputs.formats.delimited import open_delimited
 
     source = open_delimited(path, request)
-    if path.suffix.lower() in BINARY_SUFFIXES and not request.score(source.header):
+    score = BOTH_AXES if source.guessed else request.score(source.header)
+    if path.suffix.lower() in BINARY_SUFFIXES and not score:
         raise InputError(f"is not a {path.suffix.lower()} file, whatever its name: export it again")
-    if path.suffix.lower().endswith("json") and "{" in text and request.score(source.header) < 100:
+    if path.suffix.lower().endswith("json") and "{" in text and score < BOTH_AXES:
         raise InputError("has other text before the JSON: remove it")
     return source
+
+
+def _is_nmea(text: str, request: Request) -> bool:
+    """A table may keep the raw sentence in one of its columns."""
+    if not (found := re.search(NMEA_SENTENCE, text)) or text.startswith(("{", "[{", "[\n", "<")):
+        return False
+    return request.score(re.split(r"[,;\t|\r\n]", text[: found.start()])) < LOCATED
+
+
+def _open_xml(path: Path, request: Request, root: str) -> Source:
+    if root == "gpx":
+        from hpmp.inputs.formats.gpx import open_gpx
+
+        return open_gpx(path, request)
+    if root == "kml":
+        from hpmp.inputs.formats.kml import open_kml
+
+        return open_kml(path, request)
+    if root == "osm":
+        from hpmp.inputs.formats.overpass import open_osm_xml
+
+        return open_osm_xml(path, request)
+    raise InputError(f"is a web page, or XML other than GPX, KML or OpenStreetMap's: {ACCEPTED}")
 
 
 def _check_document(size: int) -> None:
     if size > limits.MAX_DOCUMENT_BYTES:
         raise InputError(limits.too_large(limits.MAX_DOCUMENT_BYTES))
-
-
-def _unpacked_workbook_bytes(path: Path) -> int:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = {member.filename: member.file_size for member in archive.infolist()}
-    except zipfile.BadZipFile:
-        raise InputError("the workbook or zip is cut short or damaged: copy it again") from None
-    if not any(name.startswith("xl/") or name == "content.xml" for name in members):
-        raise InputError("is a zip archive, not a workbook: unpack it and give its files")
-    return sum(members.values())

@@ -6,7 +6,7 @@ import shapely
 from shapely import GeometryType
 
 from hpmp.errors import InputError
-from hpmp.inputs.columns import GEOMETRY_X, GEOMETRY_Y
+from hpmp.inputs.column_names import GEOMETRY_X, GEOMETRY_Y, ONE_CELL
 from hpmp.inputs.formats.source import Request
 from hpmp.inputs.projection import parse_crs, to_wgs84
 
@@ -18,7 +18,8 @@ def with_positions(
 ) -> tuple[pl.DataFrame, str]:
     """Add each shape's position to its row, and say how. An area counts as its centre."""
     present = ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
-    if (len(shapes) and not present.any() and table.width) or request.options.columns.get("lat"):
+    is_overruled = any(map(request.options.columns.get, ("lat", *ONE_CELL)))
+    if (len(shapes) and not present.any() and table.width) or is_overruled:
         return table, "geometry not used"
     kinds = shapely.get_type_id(shapes)
     usable = shapely.get_num_coordinates(shapes) == 1

@@ -11,22 +11,39 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from hpmp.errors import InputError
-from hpmp.inputs.files import companion_files
+from hpmp.inputs.column_names import GEOMETRY_X, GEOMETRY_Y
+from hpmp.inputs.files import companion_files, plainly_named
 from hpmp.inputs.formats.geometry import with_positions
 from hpmp.inputs.formats.source import Request, Source, table_source
 
+DAMAGED = "cut short, damaged or not a GeoPackage: export it again"
 
-def open_geopackage(path: Path, request: Request) -> Source:
+
+def point_layer_headers(path: Path) -> dict[str, list[str]]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # GDAL's, about a suffix that lies
-            layers = dict(pyogrio.list_layers(path.absolute()).tolist())
+        with warnings.catch_warnings(action="ignore"), plainly_named(path) as plain:
+            layers = pyogrio.list_layers(plain).tolist()
+            return {
+                name: [*pyogrio.read_info(plain, name)["fields"], GEOMETRY_X, GEOMETRY_Y]
+                for name, kind in layers
+                if "Point" in (kind or "")
+            }
+    except (DataSourceError, DataLayerError):
+        raise InputError(DAMAGED) from None
+
+
+def open_geopackage(path: Path, request: Request, layer: str | None) -> Source:
+    try:
+        # GDAL warns of a suffix that lies.
+        with warnings.catch_warnings(action="ignore"), plainly_named(path) as plain:
+            layers = dict(pyogrio.list_layers(plain).tolist())
             points = [name for name, kind in layers.items() if "Point" in (kind or "")]
             shaped = [name for name, kind in layers.items() if kind and "Line" not in kind]
-            layer = request.choose_layer(list(layers), points or shaped, "layer")
+            layer = layer or request.choose_layer(list(layers), points or shaped, "layer")
             note = f"GeoPackage, layer {list(layers).index(layer) + 1}"
             return _read_layer(path, request, note, layer=layer)
     except (DataSourceError, DataLayerError):
-        raise InputError("cut short, damaged or not a GeoPackage: export it again") from None
+        raise InputError(DAMAGED) from None
 
 
 def open_shapefile(path: Path, request: Request) -> Source:
@@ -56,9 +73,10 @@ def _check_lengths(shp: Path, dbf: Path) -> None:
 
 
 def _read_layer(path: Path, request: Request, kind: str, **how: str | None) -> Source:
-    meta, _, wkb, fields = pyogrio.raw.read(
-        path.absolute(), force_2d=True, datetime_as_string=True, **how
-    )
+    with plainly_named(path) as plain:
+        meta, _, wkb, fields = pyogrio.raw.read(
+            plain, force_2d=True, datetime_as_string=True, **how
+        )
     table = pl.DataFrame(list(map(_series, meta["fields"], fields)))
     if wkb is None:
         return table_source(table, kind)

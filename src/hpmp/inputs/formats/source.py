@@ -1,15 +1,28 @@
 """What a format is asked for, and what it gives back."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from hpmp.errors import InputError
-from hpmp.inputs.columns import header_score, listed
+from hpmp.inputs.column_names import ONE_CELL, plain_name
+from hpmp.inputs.columns import (
+    TIME_COLUMNS,
+    Choice,
+    choose_columns,
+    flow_header_score,
+    header_score,
+    listed,
+)
 from hpmp.inputs.options import TableOptions
 
 HEADER_SEARCH_ROWS = 100
+_KEYS = ("driver_id", "lat", "lon", *ONE_CELL, *TIME_COLUMNS)
+NearRoads = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""For latitudes and longitudes, which of them lie in the region of the study's roads."""
 
 
 @dataclass(frozen=True)
@@ -17,12 +30,29 @@ class Request:
     options: TableOptions
     key: str
     """The input's name in the config, as in `reading.<key>`."""
+    wanted: tuple[str, ...] = ()
+    near: NearRoads | None = None
 
     def setting(self, name: str) -> str:
         return f"reading.{self.key}.{name}"
 
     def score(self, cells: Sequence[str]) -> int:
-        return header_score(cells, self.options.columns)
+        score = flow_header_score if self.key == "flows" else header_score
+        return score(cells, self.options.columns)
+
+    def choose_columns(self, header: Sequence[str], guessed: Mapping[str, str] = {}) -> Choice:
+        return choose_columns(header, self.wanted, {**guessed, **self.options.columns}, self.key)
+
+    def fleet_layers(self, headers: Mapping[str, Sequence[str]]) -> list[str]:
+        """The sheets or layers that are all to be read: those with records, if they are alike."""
+        if self.key != "records" or self.options.layer is not None:
+            return []
+        kinds = {}
+        for name, header in headers.items():
+            with suppress(InputError):
+                taken = self.choose_columns(header).taken
+                kinds[name] = frozenset(plain_name(header[taken[c]]) for c in _KEYS if c in taken)
+        return list(kinds) if len(set(kinds.values())) == 1 else []
 
     def choose_layer(self, names: Sequence[str], likely: Sequence[str], kind: str) -> str:
         """The sheet or layer that the config names, or the only likely one."""
@@ -60,6 +90,10 @@ class Source:
     is_workbook: bool = False
     dots_are_decimal: bool = True
     """False where dots in coordinates say nothing of the dots in other numbers."""
+    guessed: dict[str, str] = field(default_factory=dict)
+    """In a table with no header, the columns that their cells give away."""
+    matrix_header: tuple[str, ...] = ()
+    """Of a matrix that is read as a long table, whose `row` then numbers its cells."""
 
 
 def table_source(table: pl.DataFrame, note: str, in_wgs84: bool = False) -> Source:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
 
@@ -40,13 +41,24 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def _declared_encoding(head: bytes) -> str | None:
+    """XML's. Western and Unicode ones are often declared wrongly, and are told from the bytes."""
+    found = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", head)
+    with suppress(LookupError):
+        name = codecs.lookup(found[1].decode()).name if found else "ascii"
+        "a".encode(name)  # some codecs are not for text
+        return None if re.fullmatch(r"utf.*|ascii|iso8859-1|cp1252", name) else name
+    return None
+
+
 class Text:
     """A text file. Iterating gives UTF-8 blocks that end where a line does, the last one aside."""
 
     def __init__(self, path: Path, request: Request, most_bytes: int) -> None:
         self._path, self._request, self._most_bytes = path, request, most_bytes
         with open_unpacked(path) as file:
-            self._stated = marked_encoding(file.read(512)) or request.options.encoding
+            head = file.read(512)
+        self._stated = marked_encoding(head) or request.options.encoding or _declared_encoding(head)
         self._guessed: str | None = None
 
     @property
@@ -112,7 +124,8 @@ class Text:
         if mixed or self._guessed not in (None, encoding):
             raise InputError(f"only part of it is UTF-8, so it is damaged or was joined: {cure}")
         # Western words never run to four accented letters; other alphabets do at once.
-        if encoding == "cp1252" and re.search(rb"[\xa1-\xff]{4}", block):
+        # Shift JIS starts each of its letters with what is punctuation here.
+        if encoding == "cp1252" and re.search(rb"[\xa1-\xff]{4}|(?:[\x81-\x9f][@-\xfc]){3}", block):
             raise InputError(f"neither UTF-8 nor Windows-1252: {cure}")
         self._guessed = encoding
         try:

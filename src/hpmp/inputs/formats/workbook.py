@@ -2,51 +2,94 @@
 
 import logging
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import fastexcel
 import polars as pl
 
 from hpmp.errors import InputError
+from hpmp.inputs.columns import BOTH_AXES, LOCATED
+from hpmp.inputs.formats.headerless import first_data_row, guess_columns
 from hpmp.inputs.formats.source import HEADER_SEARCH_ROWS, Request, Source, filled_rows
 
 FULL_SHEET_ROWS = 1_048_576
+DAMAGED = "damaged, locked or not a workbook: save it again as xlsx"
 
 logging.getLogger("fastexcel.types.dtype").setLevel(logging.ERROR)  # it warns of each empty column
 
 
-def open_workbook(path: Path, request: Request) -> Source:
-    try:
-        book = fastexcel.read_excel(path.read_bytes())  # as bytes, so the suffix is not trusted
-        headers = {name: _find_header(book, name, request) for name in book.sheet_names}
-    except fastexcel.FastExcelError:
-        raise InputError("damaged, locked or not a workbook: save it again as xlsx") from None
-    names = sorted((name for name in headers if headers[name][2]), key=lambda n: -headers[n][0])
-    name = request.choose_layer(names, [n for n in names if headers[n][0] >= 100], "sheet")
-    _, header_row, header = headers[name]
+class _Top(NamedTuple):
+    """What the first rows of a sheet show."""
+
+    score: int
+    header: list[str]
+    rows_above: int
+    """Above the data, the header among them."""
+    guessed: dict[str, str]
+
+
+def sheet_headers(path: Path, request: Request) -> dict[str, list[str]]:
+    book = _book(path)
+    return {name: _top(book, name, request).header for name in book.sheet_names}
+
+
+def open_workbook(path: Path, request: Request, sheet: str | None) -> Source:
+    book = _book(path)
+    if sheet is None:
+        tops = {name: _top(book, name, request) for name in book.sheet_names}
+        names = sorted((name for name in tops if tops[name].header), key=lambda n: -tops[n].score)
+        likely = [name for name in names if tops[name].score >= BOTH_AXES]
+        likely = likely or [name for name in names if tops[name].score >= LOCATED]
+        sheet = request.choose_layer(names, likely, "sheet")
+    name, top = sheet, _top(book, sheet, request, may_guess=True)
 
     def read(positions: list[int]) -> Iterator[pl.DataFrame]:
-        cells = _load(book, name, header_row + 1)
-        if header_row + 1 + cells.height >= FULL_SHEET_ROWS:
+        cells = _load(book, name, top.rows_above)
+        if top.rows_above + cells.height >= FULL_SHEET_ROWS:
             raise InputError("the sheet is full, so rows were probably lost: export it as CSV")
         chosen = [cells.to_series(position).alias(str(position)) for position in positions]
-        yield pl.DataFrame(chosen).with_row_index("row", header_row + 2).filter(filled_rows(cells))
+        yield (
+            pl.DataFrame(chosen)
+            .with_row_index("row", top.rows_above + 1)
+            .filter(filled_rows(cells))
+        )
 
     # By number: a sheet may be named after a driver.
-    note = f"workbook, sheet {book.sheet_names.index(name) + 1}, header on row {header_row + 1}"
-    return Source(header, read, [note], is_workbook=True, dots_are_decimal=False)
-
-
-def _find_header(
-    book: fastexcel.ExcelReader, name: str, request: Request
-) -> tuple[int, int, list[str]]:
-    """The score, position and cells of a sheet's likeliest header."""
-    top = book.load_sheet(
-        name, header_row=None, skip_rows=0, n_rows=HEADER_SEARCH_ROWS, dtypes="string"
+    place = "no header" if top.guessed else f"header on row {top.rows_above}"
+    note = f"workbook, sheet {book.sheet_names.index(name) + 1}, {place}"
+    return Source(
+        top.header, read, [note], is_workbook=True, dots_are_decimal=False, guessed=top.guessed
     )
+
+
+def _book(path: Path) -> fastexcel.ExcelReader:
+    try:
+        return _opened(path.read_bytes())  # as bytes, so the suffix is not trusted
+    except fastexcel.FastExcelError:
+        raise InputError(DAMAGED) from None
+
+
+@lru_cache(maxsize=1)  # each sheet is opened in turn
+def _opened(content: bytes) -> fastexcel.ExcelReader:
+    return fastexcel.read_excel(content)
+
+
+def _top(book: fastexcel.ExcelReader, name: str, request: Request, may_guess: bool = False) -> _Top:
+    try:
+        top = book.load_sheet(
+            name, header_row=None, skip_rows=0, n_rows=HEADER_SEARCH_ROWS, dtypes="string"
+        )
+    except fastexcel.FastExcelError:
+        raise InputError(DAMAGED) from None
     rows = [[(cell or "").strip() for cell in row] for row in top.to_polars().rows()]
-    found = [(request.score(row), at, row) for at, row in enumerate(rows) if any(row)]
-    return max(found, key=lambda entry: min(entry[0], 100), default=(0, 0, []))
+    found = [_Top(request.score(row), row, at + 1, {}) for at, row in enumerate(rows) if any(row)]
+    best = max(found, key=lambda top: min(top.score, BOTH_AXES), default=_Top(0, [], 0, {}))
+    if may_guess and best.score < LOCATED and (start := first_data_row(rows)) is not None:
+        header, guessed = guess_columns(rows[start:], request)
+        return _Top(0, header, start, guessed)
+    return best
 
 
 def _load(book: fastexcel.ExcelReader, name: str, skip_rows: int) -> pl.DataFrame:

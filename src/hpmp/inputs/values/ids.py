@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from hpmp.inputs.columns import plain_name
+from hpmp.inputs.column_names import plain_name
 from hpmp.inputs.tables import Form, Tables
 from hpmp.inputs.values.cells import as_text
 
@@ -18,6 +18,12 @@ def parse_labels(cells: pl.Series) -> pl.Series:
         cells = pl.select(pl.coalesce(exact, cells.fill_nan(None).cast(pl.String))).to_series()
     text = as_text(cells).str.normalize("NFC")
     return text.str.replace(r'^="([^"]+)"$', "${1}").str.replace(r"^'([-=+@])", "${1}")
+
+
+def parse_loose_ids(cells: pl.Series) -> pl.Series:
+    """Ids that are never refused, from a column that is only a help."""
+    text = parse_labels(cells) if cells.dtype.is_float() else as_text(cells)
+    return text.set(text.is_in(BLANKS).fill_null(False), None).cast(pl.Categorical)
 
 
 def parse_ids(tables: Tables, cells: pl.DataFrame, form: Form, column: str) -> pl.Series:
@@ -37,9 +43,9 @@ def parse_ids(tables: Tables, cells: pl.DataFrame, form: Form, column: str) -> p
         problem = "is an id that was rounded as a number: export it again, with the column as text"
         raise tables.error(first["file"], first["row"], column, problem)
     if is_cnpj(form.name(column)):
-        digits_only = ids.str.replace_all(r"[./-]", "")
-        padded = digits_only.str.zfill(14)
-        ids = padded.zip_with(digits_only.str.contains("^[0-9]{3,14}$").fill_null(False), ids)
+        bare = ids.str.replace_all(r"[\s./-]", "").str.to_uppercase()
+        is_one = bare.str.contains("^([0-9]{3,14}|[0-9A-Z]{12}[0-9]{2})$").fill_null(False)
+        ids = bare.str.zfill(14).zip_with(is_one, ids)
     elif raw.dtype.is_numeric():
         tables.note(f"{column} is stored as numbers, so any leading zeros were already lost")
     if raw.dtype == pl.String:
@@ -50,7 +56,7 @@ def parse_ids(tables: Tables, cells: pl.DataFrame, form: Form, column: str) -> p
 
 
 def is_cnpj(name: str) -> bool:
-    """Whether a column holds Brazil's company number, which has 14 digits however it is typed."""
+    """Whether a column holds Brazil's company number, 14 digits or letters however it is typed."""
     return "cnpj" in plain_name(name)
 
 

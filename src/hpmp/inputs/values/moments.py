@@ -66,6 +66,13 @@ def parse_moments(cells: pl.Series, year_first: bool = False) -> pl.DataFrame:
     )
 
 
+def holds_moments(cells: pl.Series) -> bool:
+    """Whether most cells are moments of our age, rather than blanks, dates or times of day."""
+    found = parse_moments(cells).select(time=pl.coalesce("day_first", "month_first"))["time"]
+    found = found.filter(found.is_between(EARLIEST_S * SECOND_US, LATEST_S * SECOND_US))
+    return 2 * len(found) > len(cells) and bool((found % DAY_US != 0).any())
+
+
 def join_date_and_time(dates: pl.Series, times: pl.Series) -> pl.Series:
     """Two columns as one text. Spreadsheets add midnight to one and a day in 1899 to the other."""
     if isinstance(dates.dtype, pl.Datetime):

@@ -87,22 +87,22 @@ class NumberColumn:
 
     def _take_hints(self, cells: pl.DataFrame, form: Form) -> None:
         """Coordinates in degrees show a file's decimal mark, since they have no thousands."""
-        if self._column in ("lat", "lon"):
+        if self._column in ("lat", "lon") or "lat" not in self._tables.request.wanted:
             return
-        text = as_text(cells["lat"])
+        text = as_text(cells[form.one_cell or "lat"])
         for way in (0, 1) if form.dots_are_decimal else (1,):
             files = cells["file"].filter(text.str.contains(f"^[^.,]*[{MARKS[way]}][^.,]*$"))
             self._hints |= dict.fromkeys(files.unique().to_list(), way)
 
 
-def require_amounts(tables: Tables, rows: pl.DataFrame, column: str) -> None:
-    """Refuse a cost or a weight that is unreadable or negative."""
+def require_amounts(tables: Tables, rows: pl.DataFrame, column: str, noun: str = "") -> None:
+    """Refuse a cost, a weight or a volume that is unreadable or negative."""
     for wrong, problem in (
         (
             ~pl.col(column).is_finite(),
             "is not a number: write one such as 1500.5, or leave it blank",
         ),
-        (pl.col(column) < 0, f"is negative: a {column} is 0 or more"),
+        (pl.col(column) < 0, f"is negative: {noun or f'a {column}'} is 0 or more"),
     ):
         for file, row in rows.filter(wrong).select("file", "row").sort("file", "row").iter_rows():
             raise tables.error(file, row, column, problem)

@@ -3,11 +3,15 @@
 import polars as pl
 
 from hpmp.errors import InputError
-from hpmp.inputs.columns import SPARE, is_usual_name, plain_name
+from hpmp.inputs.column_names import meanings, plain_name
+from hpmp.inputs.columns import SPARE
 from hpmp.inputs.tables import Form, Tables
 from hpmp.inputs.values.cells import as_text, has_digit
 from hpmp.inputs.values.degrees import parse_degrees
 from hpmp.inputs.values.numbers import NumberColumn
+from hpmp.inputs.values.open_axes import choose_axes, in_degrees
+from hpmp.inputs.values.orientation import Way
+from hpmp.inputs.values.pairs import split_pairs
 
 AXES = ("lat", "lon")
 _lat, _lon = pl.col("lat"), pl.col("lon")
@@ -25,8 +29,14 @@ class Positions:
 
             self._crs = parse_crs(text, self._setting)
         self._metres = {axis: NumberColumn(tables, axis) for axis in AXES}
+        self._open_orders: dict[int, str] = {}
+        self._ways: dict[int, Way] | None = None
 
     def parse(self, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
+        if form.one_cell:
+            cells = self._split(cells, form)
+        elif form.axes_are_guessed and not self._crs:
+            self._open_orders |= dict.fromkeys(cells["file"].unique(), "bare")
         if self._crs and self._crs.is_projected and not form.in_wgs84:
             return [column for axis in AXES for column in self._metres[axis].parse(cells, form)]
         pair = pl.DataFrame([parse_degrees(cells[axis], axis).alias(axis) for axis in AXES])
@@ -43,12 +53,39 @@ class Positions:
         return pair.get_columns()
 
     def settle(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The first rows given stand for the whole input."""
         for column in self._metres.values():
             rows = column.settle(rows)
+        is_first = self._ways is None
+        if self._ways is None:
+            self._ways = choose_axes(self._tables, rows, self._open_orders)
+        rows = in_degrees(rows, self._ways)
         if self._crs:
             rows = self._reproject(rows)
-        self._check_range(rows)
+        if is_first:
+            self._check_range(rows)
         return rows
+
+    def _split(self, cells: pl.DataFrame, form: Form) -> pl.DataFrame:
+        try:
+            pairs = split_pairs(cells[form.one_cell], reproject=not self._crs)
+        except InputError as error:
+            raise InputError(f"{self._tables.label(cells['file'][0])}: {error}") from None
+        is_metres = self._crs is not None and self._crs.is_projected
+        x_first = form.one_cell == "lon_lat" or (form.one_cell == "position" and is_metres)
+        if form.one_cell == "position" and not is_metres:
+            forms = pairs.select(cells["file"], "form").filter(pl.col("form") != "labelled")
+            self._open_orders |= dict(forms.unique().sort("form", descending=True).iter_rows())
+        # A name gives the order of bare numbers. Only the config can overrule that of a shape.
+        is_stated = "lat_lon" in self._tables.request.options.columns
+        swap = pl.col("form").eq_missing("bare") & x_first
+        swap |= pl.col("form").eq_missing("shape") & is_stated
+        return cells.with_columns(
+            *pairs.select(
+                lat=pl.when(swap).then("lon").otherwise("lat"),
+                lon=pl.when(swap).then("lat").otherwise("lon"),
+            )
+        )
 
     def _reproject(self, rows: pl.DataFrame) -> pl.DataFrame:
         from hpmp.inputs.projection import to_wgs84
@@ -93,8 +130,8 @@ class Positions:
                 f"latitude and longitude look swapped; name them in "
                 f"{self._tables.request.setting('columns')}"
                 if found["swapped"]
-                else f"set {self._setting} if these are metres, or export the file again if a "
-                "spreadsheet has lost the decimal mark"
+                else f"set {self._setting} if these are metres, or units_per_degree if they are "
+                "scaled, or export the file again if a spreadsheet has lost the decimal mark"
             )
             problem = f"is out of range, like {found['share']:.0%} of the positions: {cure}"
             axis = "lat" if found["in_lat"] else "lon"
@@ -104,7 +141,7 @@ class Positions:
         """Joined files repeat their header, which is harmless unless its order changes."""
         text = as_text(blank["lat"])
         names = text.filter(~has_digit(text)).unique().drop_nulls()
-        headers = blank.filter(text.is_in([name for name in names if is_usual_name(name)]))
+        headers = blank.filter(text.is_in([name for name in names if meanings(name)]))
         for header in headers.iter_rows(named=True):
             for ours, theirs in form.names:
                 if plain_name(str(header[ours])) != plain_name(theirs):

@@ -25,6 +25,7 @@ class Times:
         self._ways = TwoWays("timestamp")
         self._short_years: set[int] = set()
         self._has_other_offsets = False
+        self._counts_from_start: bool | None = None
         self._order_key = tables.request.setting("date_order")
         self._zone_key = tables.request.setting("time_zone")
 
@@ -51,11 +52,14 @@ class Times:
         return [*self._ways.add(cells, first, second), offset_s.is_null().alias("local")]
 
     def settle(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The first rows given stand for the whole input."""
         rows = self._ways.settle(rows, self._choose_orders())
         time = pl.col("timestamp")
         plausible = time.is_between(moments.EARLIEST_S * SECOND_US, moments.LATEST_S * SECOND_US)
         # A clock that was never set reads 1970. If all do, they count from the start of a trace.
-        if rows.select(time.is_between(0, YEAR_US).all()).item():
+        if is_first := self._counts_from_start is None:
+            self._counts_from_start = rows.select(time.is_between(0, YEAR_US).all()).item()
+        if self._counts_from_start:
             plausible = time.is_not_null()
         rows = rows.with_columns(
             pl.when(plausible | (time == UNREADABLE)).then(time),
@@ -63,7 +67,7 @@ class Times:
         )
         if rows["local"].any():
             rows = self._to_utc(rows)
-        else:
+        elif is_first:
             self._tables.note("every time states its zone, or is an epoch time")
         return rows.drop("local")
 
@@ -93,7 +97,7 @@ class Times:
         for way in seen:
             self._tables.note(
                 f"dates are {ORDER_NAMES[way]}, as days over 12 show in "
-                f"{len(ways.proofs[way]):,} of {len(self._tables.files):,} files"
+                f"{len(ways.proofs[way]):,} of {len(self._tables.parts):,} files"
             )
         chosen = {}
         forms = self._tables.forms

@@ -11,8 +11,14 @@ const map = L.map("map", {
 });
 const layers = new Map(); // in drawing order, from the bottom
 const MOST_OFF_ROAD_AT_FIRST = 2000; // more would hide the plan
+const MOST_RINGS_AT_FIRST = 300;
 const markers = new Map();
-const number = (value) => value.toLocaleString("en");
+const number = (value) =>
+  value.toLocaleString("en", value < 10 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 });
+const counted = (value, one, many = `${one}s`) => `${number(value)} ${number(value) === "1" ? one : many}`;
+const daily = data.areFlows ? " a day" : "";
+const batteries = (points) => counted(points, "empty battery", "empty batteries") + daily;
+const traffic = (count) => counted(count, data.areFlows ? "truck" : "driver") + daily;
 
 function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -63,20 +69,20 @@ function redraw() {
 }
 
 function addDemand() {
-  const most = data.demand.cells.reduce((top, [points]) => Math.max(top, points), 2);
-  const opacity = (points) => 0.08 + (0.6 * Math.log(points)) / Math.log(most);
+  const most = data.demand.cells.reduce((top, [points]) => Math.max(top, points), 0);
+  const opacity = (points) => 0.08 + (0.6 * Math.log(Math.max(points, 1))) / Math.log(Math.max(most, 2));
   const least = data.demand.cells.reduce((low, [points]) => Math.min(low, points), most);
   addLayer("demand", {
     label: "Demand by H3 cell",
     on: false,
-    keys: [...new Set([least, most])].map((points) =>
-      key(`height: 11px; background: #5e3c99; opacity: ${opacity(points)}`, `${number(points)} empty batteries`),
+    keys: [...new Set([least, most])].filter(Boolean).map((points) =>
+      key(`height: 11px; background: #5e3c99; opacity: ${opacity(points)}`, batteries(points)),
     ),
     build: () =>
       data.demand.cells.map(([points, outline]) =>
         withDetails(
           L.polygon(unpack(outline), { stroke: false, fillColor: "#5e3c99", fillOpacity: opacity(points) }),
-          `${number(points)} empty batteries`,
+          batteries(points),
           () => [`in this cell of resolution ${data.demand.resolution}`],
         ),
       ),
@@ -98,7 +104,7 @@ function addRoads() {
     keys: classes.map((roads) =>
       key(
         `height: ${Math.max(roads.weight, 1)}px; background: ${roads.colour}`,
-        roads.from ? `${number(roads.from)} drivers or more` : "other roads",
+        roads.from ? `${traffic(roads.from)} or more` : "other roads",
       ),
     ),
     build: () => lines,
@@ -120,7 +126,7 @@ function addOffRoad() {
         withDetails(
           L.circleMarker([lat, lon], { radius: radius(drivers), color: colour, weight: 1, fillOpacity: 0.15 }),
           "The map may lack a road here",
-          () => [`${number(drivers)} ${drivers === 1 ? "driver" : "drivers"}, ${number(km)} km off the roads`],
+          () => [`${counted(drivers, "driver")}, ${number(km)} km off the roads`],
         ),
       ),
   });
@@ -133,7 +139,7 @@ function addGaps() {
     return { color: data.gapColour, weight: 0.8 + 4.5 * share, opacity: 0.55 + 0.45 * share };
   };
   addLayer("gaps", {
-    label: "Gaps",
+    label: data.hiddenGaps ? `Gaps (${number(data.hiddenGaps)} more not shown)` : "Gaps",
     count: data.gaps.length,
     colour: data.gapColour,
     keys: data.gaps.length > 1 ? [key(`height: 4px; background: ${data.gapColour}`, "wider strands more")] : [],
@@ -141,8 +147,8 @@ function addGaps() {
     build: () =>
       [...data.gaps].reverse().map((gap) =>
         withDetails(L.geoJSON(gap, { style }), `Gap ${gap.properties.rank}`, () => [
-          `${number(gap.properties.drivers_stranded)} drivers stranded`,
-          `${number(Math.ceil(gap.properties.length_km))} km that no candidate bridges`,
+          `${traffic(gap.properties.drivers_stranded)} stranded`,
+          `${number(gap.properties.length_km)} km that no candidate bridges`,
         ]),
       ),
   });
@@ -162,10 +168,29 @@ function addPlan(plan) {
         const marker = withDetails(L.circleMarker([lat, lon], style), name ?? id, () => [
           name && id,
           rank ? `${plan.label}, rank ${number(rank)}` : plan.label,
-          `${number(charges)} charges a day`,
-          `${plugs} ${plugs === 1 ? "plug" : "plugs"}`,
+          `${counted(charges, "charge")} a day${plan.under ? ` under the ${plan.under} plan` : ""}`,
+          `needs ${counted(plugs, "plug")}`,
         ]);
         markers.set(`${plan.id}/${id}`, marker);
+        return marker;
+      }),
+  });
+}
+
+function addSteady({ model, scenarios, count, stations }) {
+  const style = { radius: count > 300 ? 4 : 7, color: "#111111", weight: 1.3, fillOpacity: 0 };
+  addLayer(":steady", {
+    label: "In nearly every scenario",
+    count,
+    on: count <= MOST_RINGS_AT_FIRST,
+    keys: [key("width: 11px; height: 11px; border: 1.5px solid #111111; border-radius: 50%", model)],
+    build: () =>
+      stations.map(([lat, lon, id, name, chosen]) => {
+        const marker = withDetails(L.circleMarker([lat, lon], style), name ?? id, () => [
+          name && id,
+          `${model} builds it in ${chosen} of ${counted(scenarios, "scenario")}`,
+        ]);
+        markers.set(`:steady/${id}`, marker);
         return marker;
       }),
   });
@@ -198,6 +223,7 @@ addDemand();
 const bounds = addRoads();
 addOffRoad();
 addGaps();
+if (data.steady?.count) addSteady(data.steady);
 [...data.plans].reverse().forEach(addPlan);
 addCities();
 map.fitBounds(bounds, { padding: [16, 16] });

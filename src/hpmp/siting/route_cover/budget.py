@@ -1,4 +1,4 @@
-"""The best plan for a sum of money: the most drivers who can finish, then the most km."""
+"""The best plan for a sum of money: the most trips that can be finished, then the most km."""
 
 import math
 
@@ -7,17 +7,18 @@ import numpy as np
 from hpmp.siting.route_cover.highs import Program, branch_and_bound
 from hpmp.siting.route_cover.ledger import Ledger
 from hpmp.siting.route_cover.matrix import Sets, firsts, hits, keep_sets, members, set_count
-from hpmp.siting.route_cover.passes import Passes, only_sites, with_free
 from hpmp.siting.route_cover.rows import find_rows, rows_at
 from hpmp.siting.route_cover.set_cover import meets, solve_set_cover
+from hpmp.trips.chain import with_free
+from hpmp.trips.passes import Passes, only_sites
 
 _EXACT_PASSES = 300
-_SHRINK = 0.9  # of the cost, between one cover of the remaining drivers and the next
+_SHRINK = 0.9  # of the cost, between one cover of the remaining trips and the next
 _COVER_EFFORT = 0.1
 _SWAP_ROUNDS = 3
 
 
-class Purse:
+class Budget:
     """A search for what to build. Its masks of sites include the existing ones."""
 
     def __init__(
@@ -25,14 +26,14 @@ class Purse:
     ) -> None:
         self.passes, self.cost, self.existing = passes, cost, existing
         self.budget, self.effort = budget, effort
-        self.km_per_driver = float(passes.route_km.sum()) + 1  # a driver outweighs all km
+        self.km_per_trip = float(passes.route_km.sum()) + 1  # a trip outweighs all km
 
     def best_plan(self, order: np.ndarray) -> tuple[np.ndarray, bool]:
         """A plan no worse than the affordable start of `order`, and whether it is proven best."""
         prefix = self.existing.copy()
         prefix[order[meets(np.cumsum(self.cost[order]), self.budget)]] = True
         starts, is_optimal = [prefix, self._descend()], False
-        if len(self.passes.site) <= _EXACT_PASSES:
+        if len(self.passes.intervals.site) <= _EXACT_PASSES:
             answer = branch_and_bound(self._program())
             if answer.chosen is not None:
                 exact = answer.chosen[: len(self.cost)] | self.existing
@@ -48,20 +49,20 @@ class Purse:
         return math.fsum(self.cost[built])
 
     def _descend(self) -> np.ndarray:
-        """Give up the stations that serve the fewest, cover the drivers left afresh, and repeat."""
+        """Give up the stations that serve the fewest, cover the trips left afresh, and repeat."""
         built = self._cover(np.arange(len(self.passes.route_km)))
         while not meets(self._spent(built), self.budget):
             target = max(self.budget, _SHRINK * self._spent(built))
             ledger = Ledger(only_sites(self.passes, built), built)
             while not meets(self._spent(ledger.built), target):
                 paid = np.flatnonzero(ledger.built & (self.cost > 0))
-                ledger.toggle(paid[ledger.worth(self.km_per_driver, self.cost, paid).argmin()])
+                ledger.toggle(paid[ledger.worth(self.km_per_trip, self.cost, paid).argmin()])
             afresh = self._cover(np.flatnonzero(ledger.missed_km == 0))
             built = min(ledger.built, afresh, key=self._spent)
         return built
 
-    def _cover(self, drivers: np.ndarray) -> np.ndarray:
-        rows = find_rows(self.passes, self.existing, drivers)
+    def _cover(self, trips: np.ndarray) -> np.ndarray:
+        rows = find_rows(self.passes, self.existing, trips)
         cover = solve_set_cover(rows, self.cost, _COVER_EFFORT * self.effort, prove=False)
         return cover.chosen | self.existing
 
@@ -78,7 +79,7 @@ class Purse:
             useful = np.flatnonzero(is_affordable & ~ledger.built & (ledger.units > 0))
             if not len(useful):
                 return added
-            added.append(useful[ledger.worth(self.km_per_driver, self.cost, useful).argmax()])
+            added.append(useful[ledger.worth(self.km_per_trip, self.cost, useful).argmax()])
             ledger.toggle(added[-1])
 
     def _swap_each(self, ledger: Ledger) -> bool:
@@ -91,27 +92,27 @@ class Purse:
             after = ledger.merit(), -self._spent(ledger.built)
             has_improved |= after > before
             if after < before:
-                for undone in (*added, site):
+                for undone in (*reversed(added), site):
                     ledger.toggle(undone)
         return has_improved
 
     def _program(self) -> Program:
-        """Columns: the sites, the drivers, then the stretches between the ends of intervals.
+        """Columns: the sites, the trips, then the stretches between the ends of intervals.
 
-        A stretch counts if one of its sites is built, and a driver if all stretches count.
+        A stretch counts if one of its sites is built, and a trip if all stretches count.
         """
-        driver, from_km, length_km = _stretches(self.passes)
-        covers = rows_at(self.passes, driver, from_km)
+        trip, from_km, length_km = _stretches(self.passes)
+        covers = rows_at(self.passes, trip, from_km)
         is_open = hits(covers, with_free(self.existing)) == 0
-        covers, driver = keep_sets(covers, is_open), driver[is_open]
-        sites, drivers = len(self.cost), len(self.passes.route_km)
+        covers, trip = keep_sets(covers, is_open), trip[is_open]
+        sites, trips = len(self.cost), len(self.passes.route_km)
         scale = self.budget or 1.0
         rows = [dict(enumerate(-self.cost / scale))]
         for index in range(set_count(covers)):
-            stretch = sites + drivers + index
+            stretch = sites + trips + index
             rows.append(dict.fromkeys(members(covers, index).tolist(), 1.0) | {stretch: -1.0})
-            rows.append({stretch: 1.0, sites + driver[index]: -1.0})
-        gain = [np.zeros(sites), np.full(drivers, self.km_per_driver), length_km[is_open]]
+            rows.append({stretch: 1.0, sites + trip[index]: -1.0})
+        gain = [np.zeros(sites), np.full(trips, self.km_per_trip), length_km[is_open]]
         columns = np.array([column for row in rows for column in row], np.int32)
         return Program(
             -np.concatenate(gain),
@@ -122,11 +123,13 @@ class Purse:
 
 
 def _stretches(passes: Passes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The driver, start and length of each stretch that no interval begins or ends within."""
+    """The trip, start and length of each stretch that no interval begins or ends within."""
     parts = [(np.empty(0, np.int64), np.empty(0), np.empty(0))]
-    for driver, route_km in enumerate(passes.route_km):
-        own = slice(*passes.first[driver : driver + 2])
-        ends = np.unique([0.0, route_km, *passes.start_km[own], *passes.end_km[own]])
-        parts.append((np.full(len(ends) - 1, driver), ends[:-1], np.diff(ends)))
-    drivers, from_km, length_km = map(np.concatenate, zip(*parts, strict=True))
-    return drivers, from_km, length_km
+    for trip, goal_km in enumerate(passes.goal_km):
+        own = slice(*passes.first[trip : trip + 2])
+        ends = np.unique(
+            [0.0, goal_km, *passes.intervals.start_km[own], *passes.intervals.end_km[own]]
+        )
+        parts.append((np.full(len(ends) - 1, trip), ends[:-1], np.diff(ends)))
+    trips, from_km, length_km = map(np.concatenate, zip(*parts, strict=True))
+    return trips, from_km, length_km

@@ -1,5 +1,6 @@
 """The road stretches that no candidate can bridge, as GeoJSON features."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,10 +8,11 @@ import shapely
 
 from hpmp.roads.network import Network, positions_on
 from hpmp.siting.problem import Problem
-from hpmp.siting.route_cover.passes import find_passes, uncovered
 from hpmp.siting.route_cover.stretches import Runs, Stretch, join_runs
 from hpmp.sphere import to_lat_lon
-from hpmp.trajectories.routes import BRIDGE
+from hpmp.trips.passes import Gaps
+from hpmp.trips.routes import BRIDGE, Legs, route_km
+from hpmp.trips.table import as_count
 
 _KM_PER_DEGREE = 111.2
 _TOUCH_KM = 0.001
@@ -19,34 +21,37 @@ _TOUCH_KM = 0.001
 class _Pieces(NamedTuple):
     """Parts of routes, each on one edge, on an axis along which all edges are laid end to end."""
 
-    driver: np.ndarray
+    trip: np.ndarray
     low: np.ndarray
     high: np.ndarray
 
 
 def find_gaps(problem: Problem, detour_km: float) -> list[dict[str, Any]]:
     """The roads of every hop that is too long even with all candidates built, worst first."""
-    network, range_km = problem.network, problem.range_km
-    passes = find_passes(problem, problem.sites, detour_km, range_km)
-    gaps = uncovered(passes, np.ones(len(problem.sites), bool))
+    network, range_km = problem.roads.network, problem.range_km
+    problem = problem.on_paths_for(problem.sites, detour_km)
+    gaps = problem.gaps(problem.sites, detour_km, range_km)
+    stranded_trips, trip = np.unique(gaps.trip, return_inverse=True)
+    problem = problem.only(stranded_trips)
     # Hops are cut short, or those on either side of a lone station would run together.
-    trim_km = min(detour_km, range_km / 20)
-    end_km, drivers = gaps.to_km - trim_km, problem.drivers[gaps.driver]
+    trim_km = float(np.clip(detour_km, 10 * _TOUCH_KM, max(range_km / 20, 10 * _TOUCH_KM)))
+    end_km = np.minimum(gaps.to_km - trim_km, route_km(problem.trips.legs)[trip])
+    hops = Gaps(trip, gaps.from_km - range_km + trim_km, end_km)
+    empty = Gaps(trip, np.minimum(gaps.from_km, end_km - _TOUCH_KM), end_km)
     origin = np.concatenate([[0.0], np.cumsum(network.edge_km + 1.0)])
-    hops = _pieces(problem, origin, drivers, gaps.from_km - range_km + trim_km, end_km)
-    empty = _pieces(problem, origin, drivers, np.minimum(gaps.from_km, end_km - _TOUCH_KM), end_km)
-    if not len(empty.driver):
+    low = high = np.empty(0)
+    for pieces in _roads_under(problem, origin, hops):
+        low, high = _union(np.append(low, pieces.low), np.append(high, pieces.high))
+    if not len(low):
         return []
-    low, high = _union(hops)
     edge = np.searchsorted(origin, low, "right") - 1
-    users = _distinct_drivers(np.searchsorted(low, hops.low, "right") - 1, hops.driver, len(low))
+    users = _trucks_on(problem, origin, hops, low, np.arange(len(low)))
     runs = Runs(edge, low - origin[edge], high - origin[edge], users)
     stretches = join_runs(network, runs, range_km / 20)
     stretch_of = np.empty(len(low), np.int64)
     for number, stretch in enumerate(stretches):
         stretch_of[[run for line in stretch for run, _ in line]] = number
-    struck = stretch_of[np.searchsorted(low, empty.low, "right") - 1]
-    stranded = _distinct_drivers(struck, empty.driver, len(stretches))
+    stranded = _trucks_on(problem, origin, empty, low, stretch_of)
     length_km = np.bincount(stretch_of, high - low)
     worst_first = np.lexsort((-length_km, -stranded))[: np.count_nonzero(stranded)]
     features = []
@@ -54,7 +59,7 @@ def find_gaps(problem: Problem, detour_km: float) -> list[dict[str, Any]]:
         geometry, (lon, lat) = _draw(network, runs, stretches[number], range_km / 3000)
         properties = {
             "rank": rank,
-            "drivers_stranded": int(stranded[number]),
+            "drivers_stranded": as_count(stranded[number]).item(),
             "length_km": round(float(length_km[number]), 3),
             "lat": lat,
             "lon": lon,
@@ -63,23 +68,40 @@ def find_gaps(problem: Problem, detour_km: float) -> list[dict[str, Any]]:
     return features
 
 
+def _roads_under(problem: Problem, origin: np.ndarray, spans: Gaps) -> Iterator[_Pieces]:
+    for first, part in problem.batches():
+        own = slice(*np.searchsorted(spans.trip, [first, first + len(part.trips.trucks)]))
+        trips, from_km, to_km = spans.trip[own] - first, spans.from_km[own], spans.to_km[own]
+        pieces = _pieces(part.trips.legs, origin, trips, from_km, to_km)
+        if len(pieces.trip):
+            yield pieces._replace(trip=pieces.trip + first)
+
+
+def _trucks_on(
+    problem: Problem, origin: np.ndarray, spans: Gaps, low: np.ndarray, group_of: np.ndarray
+) -> np.ndarray:
+    """For each group of the runs that start at `low`, the trucks whose spans touch it."""
+    groups = int(group_of.max()) + 1
+    trucks = np.zeros(groups)
+    for pieces in _roads_under(problem, origin, spans):
+        touched = group_of[np.searchsorted(low, pieces.low, "right") - 1]
+        trip, group = np.divmod(np.unique(pieces.trip * groups + touched), groups)
+        trucks += np.bincount(group, problem.trips.trucks[trip], groups)
+    return trucks
+
+
 def _pieces(
-    problem: Problem,
-    origin: np.ndarray,
-    drivers: np.ndarray,
-    from_km: np.ndarray,
-    to_km: np.ndarray,
+    legs: Legs, origin: np.ndarray, trips: np.ndarray, from_km: np.ndarray, to_km: np.ndarray
 ) -> _Pieces:
     """The roads under these spans of routes. Bridged legs are no roads, and are left out."""
-    legs = problem.routes.legs
-    first, last = np.empty((2, len(drivers)), np.int64)
-    for driver in np.unique(drivers):
-        own = slice(*np.searchsorted(drivers, [driver, driver + 1]))
-        end_km = legs.end_km[legs.first[driver] : legs.first[driver + 1]]
-        first[own] = legs.first[driver] + np.searchsorted(end_km, from_km[own])
-        last[own] = legs.first[driver] + np.searchsorted(end_km, to_km[own])
+    first, last = np.empty((2, len(trips)), np.int64)
+    for trip in np.unique(trips):
+        own = slice(*np.searchsorted(trips, [trip, trip + 1]))
+        end_km = legs.end_km[legs.first[trip] : legs.first[trip + 1]]
+        first[own] = legs.first[trip] + np.searchsorted(end_km, from_km[own])
+        last[own] = legs.first[trip] + np.searchsorted(end_km, to_km[own])
     counts = last - first + 1
-    span = np.repeat(np.arange(len(drivers)), counts)
+    span = np.repeat(np.arange(len(trips)), counts)
     leg = np.arange(len(span)) + (first - np.cumsum(counts) + counts)[span]
     step_km = legs.to_km[leg] - legs.from_km[leg]
     start, end = (
@@ -89,17 +111,13 @@ def _pieces(
     edge = np.maximum(legs.edge[leg], 0)
     is_road = (legs.edge[leg] != BRIDGE) & (start != end)
     low, high = origin[edge] + np.minimum(start, end), origin[edge] + np.maximum(start, end)
-    return _Pieces(drivers[span][is_road], low[is_road], high[is_road])
+    return _Pieces(trips[span][is_road], low[is_road], high[is_road])
 
 
-def _union(pieces: _Pieces) -> tuple[np.ndarray, np.ndarray]:
-    low, high = np.sort(pieces.low), np.sort(pieces.high)
+def _union(low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    low, high = np.sort(low), np.sort(high)
     is_apart = low[1:] > high[:-1] + _TOUCH_KM
     return low[np.append(True, is_apart)], high[np.append(is_apart, True)]
-
-
-def _distinct_drivers(group: np.ndarray, driver: np.ndarray, groups: int) -> np.ndarray:
-    return np.bincount(np.unique(driver * groups + group) % groups, minlength=groups)
 
 
 def _draw(

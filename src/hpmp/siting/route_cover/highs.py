@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
+from scipy.sparse import csr_array
 
+from hpmp.siting.highs_threads import own_thread_pool
 from hpmp.siting.route_cover.matrix import Sets, set_count
 
 # Limits on work rather than on time, so that a solve can be repeated.
 _SIMPLEX_ITERATIONS = 100_000
 _GRADIENT_ITERATIONS = 5_000
 _NODES = 200
+_ITERATIONS_PER_START = 50
 # Past this, as on a country with all its minor roads, simplex takes minutes and PDLP seconds.
 _SIMPLEX_ROWS = 12_000
 
@@ -48,17 +51,65 @@ def branch_and_bound(program: Program) -> Answer:
     )
 
 
-def _solved(program: Program, is_integer: bool) -> highspy.Highs:
-    # HiGHS refuses a thread count that differs from that of an earlier solve in this thread.
-    highspy.Highs.resetGlobalScheduler(True)
+class GrowingProgram:
+    """Maximise `gain · x` over bounded x, with rows that come and go between warm solves.
+
+    Use it inside `own_thread_pool`.
+    """
+
+    def __init__(self, gain: np.ndarray) -> None:
+        self._highs, self._every = _new_highs(), np.arange(len(gain), dtype=np.int32)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.addVars(len(gain), np.zeros(len(gain)), np.ones(len(gain)))
+        self._highs.changeColsCost(len(gain), self._every, -gain)
+        self._kept = 0
+        self.work = 0  # simplex iterations times entries, which the time follows
+
+    def add_rows(self, rows: np.ndarray, ceiling: np.ndarray, keep: bool = False) -> None:
+        """Each row's sum is at most its `ceiling`. Those to `keep` must come first."""
+        sparse, floor = csr_array(rows), np.full(len(rows), -np.inf)
+        entries = sparse.nnz, sparse.indptr[:-1], sparse.indices, sparse.data
+        self._highs.addRows(len(rows), floor, ceiling, *entries)
+        self._kept += keep * len(rows)
+
+    def drop_slack_rows(self, most: int) -> None:
+        """If there are more rows than this, drop the older half of those that do not bind."""
+        if self._highs.getNumRow() > most and (basis := self._highs.getBasis()).valid:
+            is_slack = [status == highspy.HighsBasisStatus.kBasic for status in basis.row_status]
+            slack = np.flatnonzero(is_slack[self._kept :]) + self._kept
+            older = slack[: len(slack) // 2].astype(np.int32)
+            self._highs.deleteRows(len(older), older)
+
+    def set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._highs.changeColsBounds(len(upper), self._every, lower, upper)
+
+    def maximum(self) -> tuple[float, np.ndarray]:
+        """The objective and the solution: -inf if there is none, and inf if the solver fails."""
+        self._highs.run()
+        iterations = self._highs.getInfo().simplex_iteration_count
+        self.work += (iterations + _ITERATIONS_PER_START) * self._highs.getNumNz()
+        status, nothing = self._highs.getModelStatus(), np.zeros(len(self._every))
+        if status == highspy.HighsModelStatus.kOptimal:
+            values = np.array(self._highs.getSolution().col_value)
+            return -self._highs.getObjectiveValue(), values
+        self._highs.clearSolver()
+        return -np.inf if status == highspy.HighsModelStatus.kInfeasible else np.inf, nothing
+
+
+def _new_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
+    return highs
+
+
+def _solved(program: Program, is_integer: bool) -> highspy.Highs:
+    highs = _new_highs()
     width, rows = len(program.cost), program.rows
     every = np.arange(width, dtype=np.int32)
     highs.addVars(width, np.zeros(width), np.ones(width))
     highs.changeColsCost(width, every, program.cost)
-    highs.addRows(
+    status = highs.addRows(
         set_count(rows),
         program.floor,
         np.full(set_count(rows), np.inf),
@@ -67,6 +118,8 @@ def _solved(program: Program, is_integer: bool) -> highspy.Highs:
         rows.member,
         program.coefficient,
     )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("route_cover: HiGHS refuses the rows")
     if is_integer:
         highs.changeColsIntegrality(width, every, np.ones(width, np.uint8))
         highs.setOptionValue("mip_rel_gap", 0.0)
@@ -77,5 +130,6 @@ def _solved(program: Program, is_integer: bool) -> highspy.Highs:
         if set_count(rows) > _SIMPLEX_ROWS:
             highs.setOptionValue("solver", "pdlp")
             highs.setOptionValue("pdlp_iteration_limit", _GRADIENT_ITERATIONS)
-    highs.run()
+    with own_thread_pool():
+        highs.run()
     return highs

@@ -15,6 +15,24 @@ class Sets(NamedTuple):
     member: np.ndarray  # int32
 
 
+def no_sets() -> Sets:
+    return Sets(np.zeros(1, np.int64), np.empty(0, np.int32))
+
+
+def random_keys(count: int) -> np.ndarray:
+    """The sum of its members' keys identifies a set."""
+    return np.random.default_rng(0).integers(0, 2**64, count, np.uint64).view(np.int64)
+
+
+def distinct_sets(sets: Sets, member_count: int) -> tuple[Sets, np.ndarray]:
+    """Each set once, in order of first appearance; and for each of the given ones, its number."""
+    until = np.append(0, np.cumsum(random_keys(member_count)[sets.member]))
+    _, first, number = np.unique(np.diff(until[sets.first]), return_index=True, return_inverse=True)
+    is_kept = np.zeros(set_count(sets), bool)
+    is_kept[first] = True
+    return keep_sets(sets, is_kept), (np.cumsum(is_kept) - 1)[first][number]
+
+
 def set_count(sets: Sets) -> int:
     return len(sets.first) - 1
 

@@ -5,12 +5,12 @@ import polars as pl
 
 from hpmp.siting.plan import PLAN_SCHEMA
 from hpmp.siting.problem import Problem
-from hpmp.siting.route_cover.nearby import driven_points
-from hpmp.siting.route_cover.passes import find_passes, uncovered
 from hpmp.siting.route_cover.settings import CoverSettings
-from hpmp.sphere import to_lat_lon
-from hpmp.trajectories.points import new_trace, route_points
-from hpmp.trajectories.routes import BRIDGE
+from hpmp.sphere import place_name, to_lat_lon
+from hpmp.trips.passes import uncovered
+from hpmp.trips.points import new_trace, route_points
+from hpmp.trips.routes import BRIDGE
+from hpmp.trips.sites_near_road import driven_points
 
 _ROUNDING_KM = 0.001  # more than a site moves when its degrees are rounded
 
@@ -22,15 +22,17 @@ def offered_sites(problem: Problem, settings: CoverSettings, threads: int = 1) -
         hop_km = problem.range_km - settings.reserve_km
         spacing_km = float(np.clip(settings.detour_km, hop_km / 30, hop_km / 6))
         sites = _with_new(sites, _grid(problem, spacing_km), settings.new_site_cost)
-        missing = _gap_closers(problem, sites, settings.detour_km, hop_km, threads)
-        sites = _with_new(sites, missing, settings.new_site_cost)
+        for _, part in problem.batches():
+            missing = _gap_closers(part, sites, settings.detour_km, hop_km, threads)
+            sites = _with_new(sites, missing, settings.new_site_cost)
     return sites
 
 
 def _grid(problem: Problem, spacing_km: float) -> np.ndarray:
     """One point of the driven roads in each cube of this size."""
-    network = problem.network
-    points = driven_points(network, problem.routes.legs, problem.drivers)
+    network, points = problem.roads.network, np.arange(0)
+    for _, part in problem.batches():
+        points = np.union1d(points, driven_points(network, part.trips.legs))
     is_afloat = np.repeat(network.edge_ferry, np.diff(network.edge_first))
     xyz = network.point_xyz[points[~is_afloat[points]]]
     return xyz[np.unique(np.floor(xyz / spacing_km), axis=0, return_index=True)[1]]
@@ -40,16 +42,16 @@ def _gap_closers(
     problem: Problem, sites: pl.DataFrame, detour_km: float, hop_km: float, threads: int
 ) -> np.ndarray:
     """Route points that close what the grid leaves, as for a truck that shuttles between sites."""
-    network, legs = problem.network, problem.routes.legs
-    passes = find_passes(problem, sites, detour_km, hop_km, threads)
+    network, legs = problem.roads.network, problem.trips.legs
+    passes = problem.passes(sites, detour_km, hop_km, threads)
     gaps = uncovered(passes, np.ones(len(sites), bool))
     trace, closers = new_trace(network, legs), []
-    for driver in np.unique(gaps.driver):
-        km, xyz = route_points(network, legs, int(problem.drivers[driver]), trace)
+    for trip in np.unique(gaps.trip):
+        km, xyz = route_points(network, legs, int(trip), trace)
         # A waypoint is on a road too, though the map lacks it.
         is_on_road = ((trace.point >= 0) | (trace.segment != BRIDGE))[: len(km)]
         km, xyz = km[is_on_road], xyz[is_on_road]
-        for gap in np.flatnonzero(gaps.driver == driver):
+        for gap in np.flatnonzero(gaps.trip == trip):
             reach_km, point = gaps.from_km[gap], -1
             while reach_km < gaps.to_km[gap] and point + 1 < len(km):
                 point = max(int(np.searchsorted(km, reach_km - _ROUNDING_KM)) - 1, point + 1)
@@ -59,12 +61,8 @@ def _gap_closers(
 
 
 def _with_new(sites: pl.DataFrame, xyz: np.ndarray, cost: float) -> pl.DataFrame:
-    """An id spells the place, so a site has the same id in every plan."""
     lat, lon = (degrees.round(6) + 0.0 for degrees in to_lat_lon(xyz))
-    ids = [
-        f"new-{abs(y):.6f}{'S' if y < 0 else 'N'}-{abs(x):.6f}{'W' if x < 0 else 'E'}"
-        for y, x in zip(lat.tolist(), lon.tolist(), strict=True)
-    ]
+    ids = [f"new-{place_name(*place)}" for place in zip(lat.tolist(), lon.tolist(), strict=True)]
     new = pl.DataFrame({"station_id": pl.Series(ids, dtype=pl.String), "lat": lat, "lon": lon})
     new = new.with_columns(
         name=pl.lit("New roadside site"), cost=float(cost), existing=False, new_site=True

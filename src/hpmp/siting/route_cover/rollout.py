@@ -1,5 +1,6 @@
 """The order in which to build a plan, and what each station adds."""
 
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -7,25 +8,53 @@ import polars as pl
 
 from hpmp.siting.problem import Problem
 from hpmp.siting.route_cover.ledger import Ledger
-from hpmp.siting.route_cover.passes import Passes, find_passes, only_sites
 from hpmp.siting.route_cover.settings import CoverSettings
+from hpmp.trips.longer_paths import has_path, may_deviate
+from hpmp.trips.passes import Passes, only_sites
+from hpmp.trips.table import as_count, weighted_sample
+
+_MOST_JOURNEYS = 50_000
 
 
 def rollout(problem: Problem, settings: CoverSettings, stations: pl.DataFrame) -> pl.DataFrame:
     """The fleet's figures after each new station, with perfect stop choice and the true range."""
     stations = stations.sort("rank", "station_id")
     existing = stations["existing"].to_numpy()
-    passes = find_passes(problem, stations, settings.detour_km, problem.range_km)
-    progress = _progress(passes, existing, np.flatnonzero(~existing))
-    finishers, missed_km = (column[1:] for column in progress)
-    drivers, total_km = len(passes.route_km), passes.route_km.sum()
+    order, progress = np.flatnonzero(~existing), np.zeros((2, (~existing).sum() + 1))
+    other_path_from = _other_path_from(problem, stations, settings.detour_km)
+    trucks = total_km = 0.0  # summed as the parts are, so that all of them is exactly 1
+    for first, passes in problem.pass_batches(stations, settings.detour_km, problem.range_km):
+        progress += _progress(
+            passes, existing, order, other_path_from[first:][: len(passes.trucks)]
+        )
+        trucks += passes.trucks.sum()
+        total_km += (passes.route_km * passes.trucks).sum()
+    finishers, missed_km = progress[:, 1:]
     new = stations.filter(~existing).select("rank", "station_id", "name", "lat", "lon", "cost")
     return new.with_columns(
         cumulative_cost=pl.Series(list(accumulate(new["cost"])), dtype=pl.Float64),
-        drivers_covered=finishers,
-        best_coverage=finishers / drivers if drivers else np.ones(len(new)),
+        drivers_covered=as_count(finishers),
+        best_coverage=finishers / trucks if trucks else np.ones(len(new)),
         electric_km_share=1 - missed_km / (total_km or 1.0),
     )
+
+
+def _other_path_from(problem: Problem, stations: pl.DataFrame, detour_km: float) -> np.ndarray:
+    """For each trip, how many of the new stations, in their order, open a longer path to it."""
+    count = np.full(len(problem.trips.trucks), np.inf)
+    if may_deviate(problem.trips):
+        hops, existing = problem.hops(stations, detour_km), stations["existing"].to_numpy()
+        for new in range((~existing).sum() + 1):
+            built = existing | (np.cumsum(~existing) <= new)
+            count[has_path(hops, built) & (count > new)] = new
+    return count
+
+
+def ranked_for_journeys(problem: Problem, stations: pl.DataFrame, detour_km: float) -> pl.DataFrame:
+    """Of very many journeys, a sample decides the order."""
+    sample = replace(problem, trips=weighted_sample(problem.trips, _MOST_JOURNEYS))
+    passes = sample.passes(stations, detour_km, problem.range_km)
+    return ranked_stations(stations, passes, np.ones(len(stations), bool))
 
 
 def ranked_stations(sites: pl.DataFrame, passes: Passes, built: np.ndarray) -> pl.DataFrame:
@@ -43,17 +72,17 @@ def build_order(
 ) -> np.ndarray:
     """The better of two greedy orders, by the mean of both shares over the money spent.
 
-    Adding the best station suits km. A driver needs many stations at once, which only taking
+    Adding the best station suits km. A trip needs many stations at once, which only taking
     the worst station away from the whole plan can see.
     """
     if not is_new.any():
         return np.flatnonzero(is_new)
-    km_per_driver = float(passes.route_km.mean())
+    km_per_trip = float(np.average(passes.route_km, weights=passes.trucks))
 
     def greedy(ledger: Ledger, sign: int) -> list[int]:
         left, order = np.flatnonzero(is_new), []
         while len(left):
-            best = np.argmax(sign * ledger.worth(km_per_driver, cost, left))
+            best = np.argmax(sign * ledger.worth(km_per_trip, cost, left))
             order.append(int(left[best]))
             ledger.toggle(order[-1])
             left = np.delete(left, best)
@@ -61,20 +90,23 @@ def build_order(
 
     def area(order: list[int]) -> float:
         finishers, missed_km = _progress(passes, existing, np.array(order))
-        return float(((finishers * km_per_driver - missed_km)[:-1] * cost[order]).sum())
+        return float(((finishers * km_per_trip - missed_km)[:-1] * cost[order]).sum())
 
     orders = greedy(Ledger(passes, existing), 1), greedy(Ledger(passes, existing | is_new), -1)
     return np.array(max(orders, key=area))
 
 
 def _progress(
-    passes: Passes, existing: np.ndarray, order: np.ndarray
+    passes: Passes,
+    existing: np.ndarray,
+    order: np.ndarray,
+    other_path_from: np.ndarray | float = np.inf,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The drivers who can finish and the km missed: at first, and after each station."""
+    """The trucks that can finish and the km missed: at first, and after each station."""
     ledger = Ledger(passes, existing)
-    merits = [ledger.merit()]
-    for site in order:
+    merits = [ledger.merit(other_path_from <= 0)]
+    for count, site in enumerate(order, 1):
         ledger.toggle(site)
-        merits.append(ledger.merit())
+        merits.append(ledger.merit(other_path_from <= count))
     finishers, negated_km = zip(*merits, strict=True)
     return np.array(finishers), -np.array(negated_km)

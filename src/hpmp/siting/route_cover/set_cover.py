@@ -21,7 +21,7 @@ from hpmp.siting.route_cover.search import COST_TOLERANCE, search_cover
 _STEPS_PER_ROW = 200
 _MOST_STEPS = 3_000_000
 # On larger cores, branch and bound takes many seconds and seldom beats the search.
-_EXACT_ENTRIES = 12_000
+EXACT_ENTRIES = 12_000
 _BOUND_TOLERANCE = 1e-6
 
 
@@ -55,9 +55,9 @@ def solve_set_cover(rows: Sets, cost: np.ndarray, effort: float = 1.0, prove: bo
 def _solve_core(rows: Sets, cost: np.ndarray, steps: int) -> tuple[np.ndarray, float]:
     scale = cost.min()  # the solver's tolerances are absolute
     program = Program(cost / scale, rows, np.ones(len(rows.member)), np.ones(set_count(rows)))
-    bound = _rounded_up(lagrangian_bound(rows, cost, scale * row_prices(program)), cost)
+    bound = rounded_up(lagrangian_bound(rows, cost, scale * row_prices(program)), cost)
     chosen = search_cover(rows, cost, steps, bound)
-    if not meets(math.fsum(cost[chosen]), bound) and len(rows.member) <= _EXACT_ENTRIES:
+    if not meets(math.fsum(cost[chosen]), bound) and len(rows.member) <= EXACT_ENTRIES:
         answer = branch_and_bound(program)
         found = answer.chosen
         is_cover = found is not None and hits(rows, found).all()
@@ -66,7 +66,7 @@ def _solve_core(rows: Sets, cost: np.ndarray, steps: int) -> tuple[np.ndarray, f
         if is_cover and answer.is_optimal:
             bound = math.fsum(cost[chosen])
         elif answer.lower_bound > 0:
-            bound = max(bound, _rounded_up(scale * answer.lower_bound, cost))
+            bound = max(bound, rounded_up(scale * answer.lower_bound, cost))
     return chosen, bound
 
 
@@ -82,7 +82,7 @@ def lagrangian_bound(rows: Sets, cost: np.ndarray, price: np.ndarray) -> float:
     return max(math.fsum(price) + math.fsum(np.minimum(reduced_cost, 0.0)), 0.0)
 
 
-def _rounded_up(bound: float, cost: np.ndarray) -> float:
+def rounded_up(bound: float, cost: np.ndarray) -> float:
     """If all costs are multiples of one unit, so is the cost of every cover."""
     for step in (cost.min(), 1e-4):
         multiple = cost / step

@@ -1,6 +1,8 @@
-"""What a user may set for `route_cover`."""
+"""What a user may set for `route_cover`. The defaults here give the plain model."""
 
 from dataclasses import dataclass
+
+from hpmp.trips.table import Trips
 
 
 @dataclass(frozen=True)
@@ -10,3 +12,17 @@ class CoverSettings:
     new_sites: bool = False  # whether stations may be built on the roadside too
     new_site_cost: float = 3.0
     effort: float = 1.0  # scales the number of search steps
+    protect: str | None = "seen"
+    stops: str = "perfect"  # or "algorithm_1"
+    redundancy: bool = False
+    spend_all: bool = False
+    drawn_share: float = 1.0  # of the likely trips, for a budget that cannot cover all
+
+    @property
+    def journeys_may_stop_badly(self) -> bool:
+        """With no detour, Algorithm 1 chooses as well as any truck could."""
+        return self.stops == "algorithm_1" and self.detour_km > 0
+
+    def level(self, trips: Trips) -> str:
+        """A table of flows is the whole demand, and records are a sample of it."""
+        return self.protect or ("seen" if trips.are_journeys else "likely")

@@ -10,7 +10,7 @@ from hpmp.roads.network import Network
 Line = list[tuple[int, int]]  # runs end to end, each with its direction: 1 or -1
 Stretch = list[Line]  # the main line, then the short ones that branch off it
 
-# A line ends where the road ahead has less than this share of its busiest run's drivers.
+# A line ends where the road ahead has less than this share of its busiest run's trucks.
 _LEAST_SHARE = 0.25
 _AT_NODE_KM = 0.001
 
@@ -21,7 +21,7 @@ class Runs(NamedTuple):
     edge: np.ndarray
     from_km: np.ndarray
     to_km: np.ndarray
-    drivers: np.ndarray
+    trucks: np.ndarray
 
 
 def join_runs(network: Network, runs: Runs, short_km: float) -> list[Stretch]:
@@ -45,7 +45,7 @@ def join_runs(network: Network, runs: Runs, short_km: float) -> list[Stretch]:
 
 
 def _lines(runs: Runs, tail: list[int], head: list[int]) -> list[Line]:
-    busiest_first = np.lexsort((runs.from_km - runs.to_km, -runs.drivers)).tolist()
+    busiest_first = np.lexsort((runs.from_km - runs.to_km, -runs.trucks)).tolist()
     leaving: dict[int, Line] = defaultdict(list)
     for run in busiest_first:
         leaving[tail[run]].append((run, 1))
@@ -57,7 +57,7 @@ def _lines(runs: Runs, tail: list[int], head: list[int]) -> list[Line]:
         line = []
         while step := next((step for step in leaving[node] if not is_taken[step[0]]), None):
             run, direction = step
-            if runs.drivers[run] < least:
+            if runs.trucks[run] < least:
                 break
             is_taken[run] = True
             line.append(step)
@@ -67,7 +67,7 @@ def _lines(runs: Runs, tail: list[int], head: list[int]) -> list[Line]:
     lines = []
     for seed in busiest_first:
         if not is_taken[seed]:
-            is_taken[seed], least = True, _LEAST_SHARE * runs.drivers[seed]
+            is_taken[seed], least = True, _LEAST_SHARE * runs.trucks[seed]
             behind = [(run, -direction) for run, direction in onward(tail[seed], least)[::-1]]
             lines.append([*behind, (seed, 1), *onward(head[seed], least)])
     return lines

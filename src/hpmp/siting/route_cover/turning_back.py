@@ -8,12 +8,10 @@ half the range.
 import math
 
 import numpy as np
-import polars as pl
 
 from hpmp.kernels import inner_kernel, int64
 from hpmp.siting.problem import Problem
 from hpmp.siting.route_cover.matrix import Sets, hits, keep_sets
-from hpmp.siting.route_cover.passes import find_passes, with_free
 from hpmp.siting.route_cover.rows import rows_at
 from hpmp.siting.route_cover.selection import (
     RANDOM_LIMIT,
@@ -22,37 +20,39 @@ from hpmp.siting.route_cover.selection import (
     flip,
     next_random,
 )
-from hpmp.trajectories.flow import driver_flow
-from hpmp.trajectories.routes import BRIDGE, driver_of
+from hpmp.trips.chain import with_free
+from hpmp.trips.passes import Passes, PassFinder
+from hpmp.trips.routes import BRIDGE, owner_of
+from hpmp.trips.traffic import edge_traffic
 
 SPOTS_PER_STATION = 80
 MOVES_PER_STATION = 100
 _FIRST_TEMPERATURE = 3.0  # in spots
 
 
-def turning_rows(
-    problem: Problem, sites: pl.DataFrame, detour_km: float, spots: int, threads: int
-) -> Sets:
-    """For spots spread evenly over the driven roads, the sites that a truck could turn back to."""
-    passes = find_passes(problem, sites, detour_km, problem.range_km / 2, threads)
+def turning_rows(problem: Problem, find_passes: PassFinder, spots: int) -> Sets:
+    """The sites that a truck could turn back to."""
+    rows = road_rows(problem, find_passes(problem.trips, problem.range_km / 2), spots)
+    return keep_sets(rows, hits(rows, problem.sites["existing"].to_numpy()) == 0)
+
+
+def road_rows(problem: Problem, passes: Passes, spots: int) -> Sets:
+    """For spots spread evenly over the driven roads, the sites that cover each, if it needs any."""
     rows = rows_at(passes, *_spread_spots(problem, spots))
-    is_free = with_free(sites["existing"].to_numpy())
+    is_free = with_free(np.zeros(len(problem.sites), bool))
     return keep_sets(rows, (hits(rows, is_free) == 0) & (np.diff(rows.first) > 0))
 
 
 def _spread_spots(problem: Problem, spots: int) -> tuple[np.ndarray, np.ndarray]:
-    """Drivers and route km. The drivers of a road share its spots, so busy roads get no more."""
-    legs = problem.routes.legs
-    flow = driver_flow(legs, len(problem.network.edge_km), problem.drivers)
-    sizes = np.diff(legs.first)
-    is_counted = np.repeat(np.isin(np.arange(len(sizes)), problem.drivers), sizes)
-    leg_km = np.abs(legs.to_km - legs.from_km) * (is_counted & (legs.edge != BRIDGE))
+    """Trips and route km. The trips of a road share its spots, so busy roads get no more."""
+    legs, flow = problem.trips.legs, edge_traffic(problem.roads, problem.trips)
+    leg_km = np.abs(legs.to_km - legs.from_km) * (legs.edge != BRIDGE)
     weight = leg_km / np.maximum(flow, 1)[np.maximum(legs.edge, 0)]
     until = np.cumsum(weight)
     target = (np.arange(spots if until[-1] else 0) + 0.5) / spots * until[-1]
     leg = np.searchsorted(until, target)
     km = legs.end_km[leg] - leg_km[leg] * np.minimum((until[leg] - target) / weight[leg], 1.0)
-    return np.searchsorted(problem.drivers, driver_of(legs.first, leg)), km
+    return owner_of(legs.first, leg), km
 
 
 def shift_stations(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpmp.trajectories.fleet import Fleet
-from hpmp.trajectories.routes import driver_of
+from hpmp.trips.routes import owner_of
 
 DRIFT_KM = 1.0
 _LEAST_FIXES = 3
@@ -17,7 +17,7 @@ def pin_stops(fleet: Fleet, is_standing: np.ndarray) -> int:
     starts, ends = bounds[:-1], bounds[1:]
     is_stop = is_standing[starts] & (ends - starts >= _LEAST_FIXES)
     # A column that never shows a driver moving was not filled in.
-    is_stop &= ends - starts < np.diff(fleet.first_record)[driver_of(fleet.first_record, starts)]
+    is_stop &= ends - starts < np.diff(fleet.first_record)[owner_of(fleet.first_record, starts)]
     moved = 0
     for start, end in zip(starts[is_stop], ends[is_stop], strict=True):
         xyz = fleet.xyz[start:end]

@@ -8,7 +8,8 @@ import numpy as np
 from hpmp.kernels import kernel
 from hpmp.trajectories.faults.frozen import STANDING_KM
 from hpmp.trajectories.faults.reach import apart_km
-from hpmp.trajectories.fleet import HOUR_US, Fleet
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.routes import HOUR_US
 
 LEAST_RETURNS, RETURN_US, _RETURN_FIXES = 3, HOUR_US // 2, 8
 _STOP_SHARE = 0.75  # of the fixes: with more, the place is a true stop and the others are false

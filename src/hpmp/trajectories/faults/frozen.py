@@ -9,7 +9,8 @@ import numpy as np
 
 from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.trajectories.faults.reach import Limit, apart_km, in_reach
-from hpmp.trajectories.fleet import HOUR_US, Fleet
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.routes import HOUR_US
 
 STANDING_KM = 0.3
 ELSEWHERE_KM = 2.0

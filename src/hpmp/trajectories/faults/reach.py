@@ -4,7 +4,8 @@ import numpy as np
 
 from hpmp.kernels import inner_kernel
 from hpmp.roads.geometry import chord_squared, position
-from hpmp.trajectories.fleet import HOUR_US, Fleet
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.routes import HOUR_US
 
 _ERROR_RADII = 3
 

@@ -9,7 +9,8 @@ import numpy as np
 from hpmp.trajectories.faults.chain import longest_chain
 from hpmp.trajectories.faults.frozen import ELSEWHERE_KM, STANDING_KM
 from hpmp.trajectories.faults.reach import Limit
-from hpmp.trajectories.fleet import HOUR_US, Fleet
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.routes import HOUR_US
 
 JOURNEY_SHARE = 0.8  # of the other fixes, which one chain must hold
 _JOURNEY_FIXES = 4

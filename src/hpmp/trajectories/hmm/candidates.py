@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpmp.kernels import inner_kernel, int64, kernel
-from hpmp.roads.box_tree import BoxTree, box_distance_squared
+from hpmp.roads.box_tree import BoxTree, next_leaf, start_descent
 from hpmp.roads.geometry import Position, position, project, quantised
 from hpmp.roads.network import Network
 from hpmp.roads.snapping import ANYWHERE_KM
@@ -46,21 +46,12 @@ def _search(
     found: Candidates,
     stack: np.ndarray,
 ) -> None:
-    leaves = len(tree.leaf)
     for row in range(len(xyz)):
-        p, reach = position(xyz, row), ANYWHERE_KM**2
-        stack[0, 0], stack[0, 1], pending = 1, 0.0, 1
+        p, reach, pending = position(xyz, row), ANYWHERE_KM**2, start_descent(stack)
         while pending:
-            pending -= 1
-            node, distance = int(stack[pending, 0]), stack[pending, 1]
-            while node < leaves and distance <= reach:
-                left = box_distance_squared(tree, 2 * node, p)
-                right = box_distance_squared(tree, 2 * node + 1, p)
-                node, distance = 2 * node + (right < left), min(left, right)
-                stack[pending, 0], stack[pending, 1] = node ^ 1, max(left, right)
-                pending += max(left, right) <= reach
-            if distance <= reach:
-                reach = _scan(network, tree, node - leaves, p, sigma_km[row], found, row, reach)
+            leaf, pending = next_leaf(tree, p, reach, stack, pending)
+            if leaf >= 0:
+                reach = _scan(network, tree, leaf, p, sigma_km[row], found, row, reach)
 
 
 @inner_kernel

@@ -13,11 +13,11 @@ from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.geometry import Position, chord_squared, position, project, quantised
 from hpmp.roads.network import Network, position_on, segment_at
 from hpmp.roads.road_map import RoadMap
-from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.hmm.noise import Tuning, misfit_km
 from hpmp.trajectories.hmm.observations import Observations
 from hpmp.trajectories.hmm.turns import turns_back_after
-from hpmp.trajectories.routes import BRIDGE, Legs, driver_of
+from hpmp.trips.connecting import connect
+from hpmp.trips.routes import BRIDGE, Legs, owner_of
 
 _BRIDGE_KM = 5.0  # the cost of a gap that no road joins, beyond its length
 _SUSPECT_CIRCUITY, _SUSPECT_KM = 2.0, 0.1
@@ -52,7 +52,7 @@ def remove_detours(
     is_suspect = is_crowded | course.turns_back | is_long[:-1] | is_long[1:]
     is_suspect[first[:-1]] = is_suspect[first[1:] - 1] = False
     suspects = np.flatnonzero(is_suspect)
-    place = suspects - first[driver_of(first, suspects)]
+    place = suspects - first[owner_of(first, suspects)]
     for parity in range(2):  # neighbours must not move at once
         rows = suspects[place % 2 == parity]
         ends = np.stack([rows - 1, rows + 1], axis=1).ravel()

@@ -12,11 +12,11 @@ import numpy as np
 from hpmp.kernels import inner_kernel, int64, kernel
 from hpmp.roads.geometry import chord_squared, position
 from hpmp.roads.network import Network, position_on
-from hpmp.trajectories.connecting import Crossings
 from hpmp.trajectories.hmm.candidates import REACH_SIGMAS
 from hpmp.trajectories.hmm.detours import Spots
 from hpmp.trajectories.hmm.observations import Observations
-from hpmp.trajectories.routes import BRIDGE, WAYPOINT, Legs
+from hpmp.trips.connecting import Crossings
+from hpmp.trips.routes import BRIDGE, WAYPOINT, Legs
 
 OFF_ROAD_COST = 2.0  # of a km, where one on the road costs 1
 SPUR_COST = 8.0  # of a km between a fix and its spot: worth it only beside a long drive

@@ -3,7 +3,6 @@
 import numpy as np
 
 from hpmp.roads.road_map import RoadMap
-from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.fleet import Fleet
 from hpmp.trajectories.hmm.candidates import MOST_CANDIDATES, find_candidates
 from hpmp.trajectories.hmm.detours import Spots, remove_detours
@@ -12,7 +11,8 @@ from hpmp.trajectories.hmm.noise import TUNED, Tuning, fix_sigmas_km
 from hpmp.trajectories.hmm.observations import observe
 from hpmp.trajectories.hmm.turns import finish_turns
 from hpmp.trajectories.hmm.viterbi import most_likely
-from hpmp.trajectories.routes import Legs
+from hpmp.trips.connecting import connect
+from hpmp.trips.routes import Legs
 
 
 def match_hmm(

@@ -7,7 +7,8 @@ import numpy as np
 from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.geometry import Position, chord_squared, position
 from hpmp.trajectories.faults.spikes import find_spikes
-from hpmp.trajectories.fleet import HOUR_US, Fleet
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.routes import HOUR_US
 
 STOP_US = 120_000_000  # long enough that even a crawling truck would have left
 STOP_SIGMAS = 3.5  # holds 99.8% of a parked truck's fixes

@@ -9,7 +9,7 @@ import numpy as np
 from hpmp.kernels import inner_kernel, kernel
 from hpmp.roads.network import Network
 from hpmp.trajectories.hmm.observations import Observations
-from hpmp.trajectories.routes import Legs, driver_of_rows
+from hpmp.trips.routes import Legs, owner_of_rows
 
 LONGEST_GAP_HOURS = 150 / 3600  # a longer gap may hold a stop, so its spare time shows nothing
 _PACE_GAPS = 3  # on each side of the turn; the quickest gives the truck's pace
@@ -43,7 +43,7 @@ def finish_turns(
 def _running_km(first: np.ndarray, km: np.ndarray) -> np.ndarray:
     """Each driver's running sum, whose first term is zero. Sums of road lengths are exact."""
     total = np.cumsum(km)
-    return total - total[first[:-1]][driver_of_rows(first)]
+    return total - total[first[:-1]][owner_of_rows(first)]
 
 
 @kernel

@@ -1,0 +1,100 @@
+"""Set a stored manifest against the record of its rerun, in both directions."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from hpmp.audit.contents import WORK
+from hpmp.audit.earlier import LATER_RESULTS, earlier_digests
+from hpmp.storage import file_digest
+
+Manifest = Mapping[str, Any]
+
+
+def differences(stored: Manifest, fresh: Manifest, folder: Path) -> list[str]:
+    """What differs, the first stage first. `folder` holds the rerun's files."""
+    is_same_code = stored["code"]["source_sha256"] == fresh["code"]["source_sha256"]
+    lines = list(_made_inputs(stored, fresh, folder, is_same_code))
+    for number, stage in enumerate(_stages(stored, fresh, folder, is_same_code)):
+        lines.append(f"{'also differs' if number else 'first stage that differs'}: {stage}")
+    lines += _lists(stored, fresh, is_same_code)
+    lines += _statements(stored, fresh, is_same_code)
+    if lines:
+        then, now = _versions(stored), _versions(fresh)
+        changed = [
+            f"{key} {then[key]} -> {now.get(key)}" for key in then if then[key] != now.get(key)
+        ]
+        lines.append(f"software that changed since: {', '.join(changed) or 'none'}")
+    return lines
+
+
+def _made_inputs(
+    stored: Manifest, fresh: Manifest, folder: Path, is_same_code: bool
+) -> Iterator[str]:
+    then, now = (
+        {entry["path"]: entry["sha256"] for entry in inputs if entry["origin"] == "synthetic"}
+        for inputs in (stored["inputs"], fresh["inputs"])
+    )
+    for name, digest in stored.get("byproducts", {}).items():
+        if (folder / name).is_file():
+            then[name], now[name] = digest, file_digest(folder / name)
+    # The bytes of anything but a table follow the software that wrote them.
+    is_same_software = is_same_code and stored["packages"] == fresh["packages"]
+    for name, digest in then.items():
+        if digest != now.get(name) and (is_same_software or name.endswith(".csv")):
+            yield f"the rerun generates another {name}"
+
+
+def _stages(stored: Manifest, fresh: Manifest, folder: Path, is_same_code: bool) -> Iterator[str]:
+    """Files go by name, whichever stage the stored manifest lists them under."""
+    staged = {name: digest for files in stored["stages"].values() for name, digest in files.items()}
+    # Intermediate files have no stable format, so only the same code can be held to them.
+    claimed = {name: staged[name] for name in staged if is_same_code and _is_intermediate(name)}
+    claimed |= stored["results"]
+    earlier = {} if is_same_code else earlier_digests(folder)
+    for stage, files in fresh["stages"].items():
+        names = [
+            name
+            for name, digest in files.items()
+            if name in claimed and claimed[name] not in (digest, earlier.get(name))
+        ]
+        if names:
+            yield f"{stage} ({', '.join(names)})"
+
+
+def _lists(stored: Manifest, fresh: Manifest, is_same_code: bool) -> Iterator[str]:
+    def names(manifest: Manifest, part: str) -> set[str]:
+        if part == "stages":
+            files = manifest["stages"].values()
+            return {name for stage in files for name in stage if _is_intermediate(name)}
+        return set(manifest[part])
+
+    excused = set() if is_same_code else LATER_RESULTS
+    for part in ["results", "renderings", *(["stages"] if is_same_code else [])]:
+        then, now = names(stored, part), names(fresh, part)
+        for name in sorted(now - then - excused):
+            yield f"the study gives {name}, which the manifest's {part} leave out"
+        for name in sorted(then - now):
+            yield f"the manifest's {part} list {name}, which the study does not give as one"
+
+
+def _statements(stored: Manifest, fresh: Manifest, is_same_code: bool) -> Iterator[str]:
+    for part in ("counts", "solves"):
+        for step in stored[part] | fresh[part]:
+            then, now = stored[part].get(step), fresh[part].get(step)
+            if then and now and not is_same_code:  # later code may count more
+                now = {name: now.get(name) for name in then}
+            if then != now:
+                yield f"the manifest's {part} differ: {step}"
+    for key in ("name", "seeds", "synthetic"):
+        if stored[key] != fresh[key]:
+            yield f"the manifest's {key!r} is not what its config gives"
+
+
+def _is_intermediate(name: str) -> bool:
+    return name.startswith(f"{WORK}/")
+
+
+def _versions(manifest: Manifest) -> dict[str, str]:
+    own = {"hpmp source": manifest["code"]["source_sha256"][:12], "python": manifest["python"]}
+    return own | {"platform": manifest["platform"]} | manifest["packages"]

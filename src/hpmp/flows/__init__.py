@@ -1,0 +1,1 @@
+"""Flows between zones, as a source of trips."""

@@ -1,0 +1,55 @@
+"""Where flows start and end on the roads."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs.reading import Reading
+from hpmp.inputs.zones import zone_ids
+from hpmp.roads.formats import road_format
+from hpmp.roads.graphml import graph_nodes, read_graph
+from hpmp.roads.nodes import AT_NODE_KM, snap_to_nodes
+from hpmp.roads.road_map import RoadMap
+from hpmp.sphere import to_xyz
+
+
+def placed_zones(roads: RoadMap, zones: Reading, max_road_distance_km: float) -> Reading:
+    """With the `edge` and `offset_km` of each zone's nearest road, or edge -1 if too far."""
+    table = _placed(roads, zones.table, max_road_distance_km)
+    far = {"far_from_roads": int((table["edge"] < 0).sum())}
+    return replace(zones, table=table, counts=zones.counts | far)
+
+
+def placed_nodes(roads: RoadMap, source: Path | Any) -> pl.DataFrame | None:
+    """A graph's nodes as zones; None for a file of roads that is no graph.
+
+    A node whose edges were all dropped does not move to another road.
+    """
+    if not isinstance(source, Path):
+        return _placed(roads, graph_nodes(source, "roads"), AT_NODE_KM)
+    if road_format(source) != "graphml":
+        return None
+    return _placed(roads, graph_nodes(read_graph(source), str(source)), AT_NODE_KM)
+
+
+def nodes_as_zones(nodes: pl.DataFrame | None, key: str = "inputs.zones") -> Reading:
+    if nodes is None:
+        raise InputError(
+            f"{key} is not set, and only GraphML roads have nodes that flows could name. Set it "
+            "to a table of zone_id, lat, lon"
+        )
+    nodes = nodes.with_columns(zone_ids(nodes["zone_id"])).unique(
+        "zone_id", keep="first", maintain_order=True
+    )
+    counts = {"graph_nodes": len(nodes), "far_from_roads": int((nodes["edge"] < 0).sum())}
+    return Reading(nodes, counts, ["the flows' ends are the graph's nodes"])
+
+
+def _placed(roads: RoadMap, zones: pl.DataFrame, max_road_distance_km: float) -> pl.DataFrame:
+    spots, _ = snap_to_nodes(roads, to_xyz(zones["lat"], zones["lon"]))
+    edge = np.where(spots.distance_km <= max_road_distance_km, spots.edge, -1)
+    return zones.with_columns(edge=edge, offset_km=spots.offset_km)

@@ -1,0 +1,191 @@
+"""The usual English and Portuguese names of the columns that we read."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+GEOMETRY_X, GEOMETRY_Y = "geometry x", "geometry y"
+# Columns that a format adds: the names around a fix, joined by LEVEL_MARK.
+TRACK_TITLE, NESTED_UNDER, LEVEL_MARK = "track title", "nested under", " / "
+SITE_LIMITS = ("max_plugs", "max_grid_kw")
+ONE_CELL = ("lat_lon", "lon_lat", "position")
+
+# Patterns match a whole name once `plain_name` has reduced it to letters and digits.
+_ID = "(id|cod|codigo|code|num|numero|number|no|nr|n|identificador|identificacao)"
+BARE_ID = "id|identificador|identificacao"
+_LABEL = f"({_ID}|nome|name|nm|cpf|matricula)"
+_OF = "(d[aeo])?"
+VEHICLE = "(veiculo|vehicle|truck|caminhao|cavalo|carro|car|bus|onibus|taxi|asset)"
+PLATE = f"({VEHICLE}?(placa|(licen[cs]e|number)?plate|registration)({_OF}{VEHICLE})?)"
+PERSON = "(motorista|condutor|caminhoneiro|driver|user|usuario)"
+DEVICE = "(device|dispositivo|rastreador|tracker|imei|equipamento|unitid|vin|chassi|prefixo)"
+_TRACK = "(track|traj|trajectory|trajeto|trajetoria|trip|viagem)"
+_STATION = "(posto|station|estacao|revenda|site|charger|eletroposto)"
+_ZONE_NOUN = r"(zone|zona|taz|node|region|regiao|nuts\d?|municipio|ibge|city|cidade|town|area)"
+_FIX = "(gps|geo|pos|posicao|position|location|localizacao|coords?|coordenadas?|center|vl|nr|num)?"
+_DEGREES = "(deg|degrees|graus|decimal|decimais|dec|dd|wgs84|sirgas2000|gps)*"
+SCALE = "(?:1?e([567])|(micro)(?:deg|degrees|graus)?)"
+_LAT, _LON = "(lat|latitude)", "(lon|lng|long|longitude)"
+_ZONE = r"(local|brt|brasilia|(utc|gmt)\d*|iso(8601)?|unix|epoch|ms|s)*"
+# Whose clock a time is by.
+FIX_CLOCK = "gps|gnss|posicao|position|location|fix|located"
+DEVICE_CLOCK = "evento|event|device|tracker|rastreador|vehicle|recorded|captured|measured|observed"
+SERVER_TIME = ".*(server|servidor).*"
+_EVENT = f"({_OF}({FIX_CLOCK}|{DEVICE_CLOCK}|registro|leitura))?"
+_MOMENT = "(timestamp|datetime|dateandtime|datae?hora(rio)?|dt?hr?|dthora|ts|epoch|unixtime)"
+_ERROR = "(error|erro|accuracy|acuracia|precisao|precision|uncertainty|incerteza|hacc)"
+_MOST = "(max|maximum|most|limit|limite|maxim[oa])"
+_PLUGS, _GRID = "(plugs?|plugues|chargers|carregadores)", "(grid|rede|connection|conexao)"
+_LENGTH = "(em|in)?(m|metros|meters|metres|km|ft|feet|cm)?"
+FREE_TEXT = (
+    r".*(address|endereco|logradouro|street|local|location|localizacao|place|referencia|"
+    r"obs|observac(ao|oes)|notes?|comments?|remarks?|description|descricao|message|name|nome)"
+)
+
+
+def named(noun: str) -> str:
+    return f"{_LABEL}?{_OF}{noun}{_LABEL}?"
+
+
+def _end(noun: str) -> tuple[str, ...]:
+    """An end of a flow: by its id, or failing that by its name."""
+    zone = f"({_OF}{_ZONE_NOUN})?"
+    return tuple(f"{label}?{zone}{_OF}({noun}){zone}{label}?" for label in (_ID, "(name|nome)"))
+
+
+def _timed(noun: str) -> str:
+    return f"{_ZONE}{_EVENT}{_ZONE}{noun}{_EVENT}{_ZONE}"
+
+
+# For each column, ranks from best to worst. Two matches of one rank must agree.
+PATTERNS: dict[str, tuple[str, ...]] = {
+    "lat": (
+        "geometryy",
+        f"{_FIX}{_LAT}{_DEGREES}",
+        f"latitudeanp4c|{_FIX}{_LAT}{SCALE}",
+        "(coord|point|utm)?y|northing",
+    ),
+    "lon": (
+        "geometryx",
+        f"{_FIX}{_LON}{_DEGREES}",
+        f"longitudeanp4c|{_FIX}{_LON}{SCALE}",
+        "(coord|point|utm)?x|easting",
+    ),
+    "lat_lon": (f"{_FIX}{_LAT}(e|and)?{_LON}{_DEGREES}",),
+    "lon_lat": (f"{_FIX}{_LON}(e|and)?{_LAT}{_DEGREES}",),
+    "position": (
+        "(the|wkb)?(geom|geometry|geometria|geography)(wkt|wkb)?|e?wk[tb](geom|geometry)?|stastext",
+        "(gps|geo)?(coord(inate|enada)?s?|coordenadasgeograficas)(gps)?|geo(point|location)(2d)?",
+        "(gps)?(location|loc|position|pos|localizacao|posicao|point|ponto|shape)(gps)?",
+    ),
+    "driver_id": (
+        "driverid",
+        named(f"({PLATE}|{VEHICLE}|{PERSON})") + "|cpf",
+        named(DEVICE),
+        named(_TRACK),
+        BARE_ID,
+        f"({_ID}{_OF})?ordem|{_ID}{_OF}frota|(fleet|unit)(number|no)",
+    ),
+    "track": ("tracktitle|nestedunder",),
+    "timestamp": (
+        "timestamp",
+        _timed(_MOMENT) + "|recordedat|instante|momento",
+        "(located|fixed|recorded|captured|measured|observed)at(time)?",
+    ),
+    "date": (_timed("(date|data|dt)"), "dia|day"),
+    "time": (_timed("(time|hora|horario|hr)"), "hour|t"),
+    "error_m": (
+        "errorm",
+        f"(gps|horizontal|position|radius|raio)?{_OF}{_ERROR}{_OF}(gps|horizontal|radius)?{_LENGTH}",
+    ),
+    "valid": (
+        "(is|gps|fix|position|posicao)?(valid|valid[oa]|validity)(gps|fix)?|gpsfix",
+        "(gps|has)?fix(quality|type)?",
+    ),
+    "invalid": ("(is|gps|fix|position|posicao)?invalid[oa]?",),
+    "fix_status": ("(gps|fix)(status|state)|(status|sinal)gps", "status"),
+    "speed": (
+        "(gps|vehicle)?(speed|spd|velocidade|vel)(em|in)?"
+        "(kmh|kph|mph|ms|mps|knots|(miles|kilometers)perhour)?",
+    ),
+    "ignition": ("(is|attributes)?(ignition|ignicao|ign)(on|status|state|ligada)?",),
+    "station_id": (
+        "stationid",
+        f"(nr|num)?cnpj({_OF}{_STATION})?",
+        f"{_ID}{_OF}{_STATION}|{_STATION}{_ID}",
+        "codigo(instalacao)?i?simp",
+        "id|osmid|codigo|code",
+    ),
+    "name": (
+        "name|nome",
+        f"(nome|name){_OF}{_STATION}|{_STATION}name",
+        f"razaosocial({_OF}{_STATION})?",
+        f"nomefantasia|{_STATION}",
+        "(addressinfo|location)?title|tagsname",
+    ),
+    "cost": ("cost", f"(cost|custo|capex)({_OF}instalacao|total)?(em)?(r|rs|brl|reais|usd|eur)?"),
+    "max_plugs": (f"{_MOST}{_OF}{_PLUGS}|{_PLUGS}{_MOST}",),
+    "max_grid_kw": (
+        f"({_MOST}{_OF}{_GRID}|{_GRID}({_MOST}|capacity)|potenciadisponivel)(em|in)?(kw)?",
+    ),
+    "product": ("produtos?|fueltype(code)?|amenity",),
+    "status": (
+        "statussigaf|statuscode|(poi)?statustypeid",
+        "(poi)?statustype(title)?",
+        "(operational)?status(operacional)?|situacao",
+    ),
+    "weight": ("weight", "peso", r"(pop|population|populacao|habitantes)(estimada|total)?\d*"),
+    "zone_id": (
+        "zoneid",
+        f"{_ID}{_OF}{_ZONE_NOUN}|{_ZONE_NOUN}{_ID}",
+        f"{BARE_ID}|codigo|code",
+        f"{_ZONE_NOUN}|(cd|co|geocod(igo)?)(mun|ibge)?",
+    ),
+    "origin": _end("origin|origem|orig|from|source|start|o|de"),
+    "destination": _end("destination|destino|dest|to|target|end|d|para"),
+    "trucks": (
+        "(?!.*(ton|kg|km|type|tipo|class))"
+        ".*(truck|caminh|lkw|hgv|lorr(y|ies)|vehicles|veiculos|aadt|vmd).*",
+        "(?!.*(ton|kg|km|type|tipo|class|id$)).*(volume|flow|fluxo|trips|viagens|traffic|trafego|demand).*",
+        "count|value|valor|weight|n|quantidade|qtd|total|per(day|year)|daily|annual",
+    ),
+}
+# They tell nothing of whether a row is the header of a table of places.
+FLOW_COLUMNS = {"zone_id", "origin", "destination", "trucks"}
+# These may stand inside an object of any name, as in `AddressInfo.Latitude`.
+_NESTABLE = {"lat", "lon", *ONE_CELL, "timestamp", "time", "driver_id"}
+NESTED_RANKS = 10
+
+
+@lru_cache(maxsize=4096)
+def plain_name(name: str) -> str:
+    """A name without case, accents, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def meanings(name: str) -> dict[str, int]:
+    """What a column of this name may hold, each with its rank."""
+    plain = plain_name(name)[:100]
+    found = {
+        ours: rank
+        for ours, patterns in PATTERNS.items()
+        for rank, pattern in reversed(list(enumerate(patterns)))
+        if re.fullmatch(pattern, plain)
+    }
+    nested = re.fullmatch(r"[A-Za-z_]\w*\.([\w.]+)", name[:200])
+    if found or not nested or is_bare_id(nested[1]):
+        return found
+    inner = meanings(nested[1]).items()
+    return {ours: rank + NESTED_RANKS for ours, rank in inner if ours in _NESTABLE}
+
+
+def is_bare_id(name: str) -> bool:
+    """Whether a column is called just `id`, which may number the rows rather than the drivers."""
+    return re.fullmatch(BARE_ID, plain_name(name)) is not None
+
+
+def scale_in_name(name: str) -> int | None:
+    """The units to a degree that a name such as `latitudeE7` states."""
+    found = re.search(f"{SCALE}$", plain_name(name))
+    return 10 ** int(found[1] or 6) if found else None

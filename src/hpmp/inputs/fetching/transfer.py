@@ -1,0 +1,130 @@
+"""Bring one file, going on from where an earlier attempt or run stopped."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+from requests import Response
+from tqdm import tqdm
+
+from hpmp.errors import InputError
+from hpmp.inputs.fetching.client import CUT_SHORT, Client, PassingError
+from hpmp.inputs.fetching.partial_file import PartialFile, edition_of, is_encoded
+from hpmp.inputs.limits import MAX_FILE_BYTES
+
+MAX_JSON_BYTES = 200 * 10**6  # the most that is parsed to see what it is
+CHUNK_BYTES = 1 << 16  # the most that a lost connection wastes
+
+
+class Transfer:
+    def __init__(self, client: Client, url: str, part: PartialFile) -> None:
+        self.client, self.url, self.part = client, url, part
+        self.addresses = [url]  # then those that it redirected to
+
+    def attempt(self) -> None:
+        """Ends with the whole file in `part`, or raises."""
+        if not (self.part.kept_bytes() and self._resume()):
+            with self.client.get(self.url, {"Accept-Encoding": "identity"}) as response:
+                self._save_whole(response, [])
+        self._check_content()
+
+    def _resume(self) -> bool:
+        """False if the file must start again."""
+        edition = self.part.edition
+        assert edition is not None
+        # The last byte comes again, so that even a whole part gets an answer to compare.
+        start = self.part.kept_bytes() - 1
+        headers = {
+            "Accept-Encoding": "identity",
+            "Range": f"bytes={start}-",
+            "If-Range": edition.validator,
+        }
+        # The place that gave the first bytes is asked once: a new redirect may choose another
+        # mirror, or the next day's file.
+        earlier, self.addresses = self.addresses, [self.url]
+        with self.client.get(earlier[-1], headers) as response:
+            status = response.status_code
+            if status == 200:  # the file has changed, or the server has no ranges
+                self._save_whole(response, earlier[:-1])
+                return True
+            if status != 206:
+                if earlier[1:]:
+                    raise PassingError(f"HTTP {status} from the place it was redirected to")
+                return False  # 416, or a refusal that a request with no range may not meet
+            stated = re.fullmatch(
+                rf"bytes {start}-(\d+)/(\d+|\*)", response.headers.get("Content-Range", "")
+            )
+            size = int(stated[2]) if stated and stated[2] != "*" else edition.size
+            # Some servers heed Range and not If-Range.
+            found = edition_of(response, edition.size and size)
+            if not stated or size is None or found != edition:
+                return False
+            self._save(response, earlier[:-1], start, size)
+        return True
+
+    def _save_whole(self, response: Response, earlier: list[str]) -> None:
+        if response.status_code != 200:
+            raise InputError(
+                f"{self.client.shown}: HTTP {response.status_code}: "
+                "check the address and your access to it"
+            )
+        length = response.headers.get("Content-Length", "")
+        size = int(length) if length.isdecimal() and not is_encoded(response) else None
+        self.part.start(edition_of(response, size))
+        self._save(response, earlier, 0, size)
+        if size is None and _is_cut_json(self.part.path):
+            raise PassingError(CUT_SHORT)
+
+    def _save(self, response: Response, earlier: list[str], start: int, size: int | None) -> None:
+        self.addresses = [*earlier, *(hop.url for hop in response.history), response.url]
+        self._check_size(size or 0)
+        bar = tqdm(
+            desc=self.client.shown,
+            initial=start,
+            total=size,
+            unit="B",
+            unit_scale=True,
+            mininterval=0.2 if sys.stderr.isatty() else 15,
+        )
+        with bar, self.part.path.open("r+b" if start else "wb") as sink:
+            sink.seek(start)
+            for chunk in response.iter_content(CHUNK_BYTES):
+                self._check_size(sink.tell() + len(chunk))
+                sink.write(chunk)
+                bar.update(len(chunk))
+            if sink.tell() < (size or 1):
+                raise PassingError(CUT_SHORT)
+
+    def _check_size(self, size: int) -> None:
+        if size > MAX_FILE_BYTES:
+            self.part.discard()
+            raise InputError(
+                f"{self.client.shown}: over the limit of {MAX_FILE_BYTES / 1e9:g} GB: use a part"
+            )
+
+    def _check_content(self) -> None:
+        if _head(self.part.path).startswith((b"<!doctype html", b"<html")):
+            self.part.discard()
+            raise InputError(
+                f"{self.client.shown}: this is a web page: give the address of the file itself"
+            )
+
+
+def may_be_json(file: Path) -> bool:
+    return _head(file).startswith(b"{") and file.stat().st_size <= MAX_JSON_BYTES
+
+
+def _head(file: Path) -> bytes:
+    with file.open("rb") as source:
+        return source.read(1024).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
+
+
+def _is_cut_json(file: Path) -> bool:
+    """With no stated length, only its content shows that an answer ended early."""
+    try:
+        if may_be_json(file):
+            json.JSONDecoder().raw_decode(file.read_text("utf-8-sig", "replace").lstrip())
+    except (ValueError, RecursionError):
+        return True
+    return False

@@ -1,0 +1,39 @@
+"""What the readers of OpenStreetMap's stations share."""
+
+from collections.abc import Mapping, Sequence
+
+from hpmp.errors import InputError
+from hpmp.inputs.column_names import GEOMETRY_X, GEOMETRY_Y
+from hpmp.inputs.formats.objects import Row
+from hpmp.inputs.formats.source import Request
+
+AMENITIES = {"stations": "fuel", "plans": "fuel", "existing": "charging_station"}
+Place = tuple[float, float]
+
+
+def wanted_amenity(request: Request) -> str:
+    if request.key not in AMENITIES:
+        raise InputError(f"OpenStreetMap's data holds no {request.key}: give a table")
+    return AMENITIES[request.key]
+
+
+def none_found(amenity: str) -> InputError:
+    return InputError(
+        f"the extract has no amenity={amenity}, perhaps because it was filtered to roads: "
+        "give a whole extract, or a table of stations"
+    )
+
+
+def site_row(site: str, tags: Mapping[str, str], places: Sequence[Place]) -> Row:
+    """A site at the middle of its bounding box; nowhere if its outline is not in the file."""
+    row: Row = {"id": site, "name": tags.get("name") or tags.get("brand")}
+    row |= {"amenity": tags.get("amenity"), "status": tags.get("operational_status")}
+    if tags.get("fuel:electricity") == "yes":
+        row["amenity"] = "charging_station"
+    for state in ("disused", "abandoned", "construction", "proposed", "planned"):
+        if tags.get(state) == "yes" or (f"{state}:amenity" in tags and "amenity" not in tags):
+            row["status"] = state
+    for axis, name in enumerate((GEOMETRY_Y, GEOMETRY_X)):
+        values = [place[axis] for place in places]
+        row[name] = (min(values) + max(values)) / 2 if values else None
+    return row

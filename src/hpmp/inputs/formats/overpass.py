@@ -1,0 +1,114 @@
+"""Stations from Overpass's JSON, and from OpenStreetMap's XML, in any of Overpass's `out` modes.
+
+osmium reads the XML too, but leaves out the `center` and `bounds` that Overpass adds.
+"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from hpmp.errors import InputError
+from hpmp.inputs.formats.objects import Row, objects_table
+from hpmp.inputs.formats.osm_sites import Place, none_found, site_row, wanted_amenity
+from hpmp.inputs.formats.source import Request, Source, table_source
+from hpmp.inputs.formats.xml_elements import elements
+
+TYPES = ("node", "way", "relation")
+ROADSIDE = ("services", "rest_area")
+
+
+def is_overpass(document: Row) -> bool:
+    items = document.get("elements")
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        return False
+    return "osm3s" in document or any(item.get("type") in TYPES for item in items)
+
+
+def open_overpass(document: Row, request: Request) -> Source:
+    """An answer to a query holds the sites asked for. Of a whole map, one amenity is taken."""
+    amenity = wanted_amenity(request)
+    if "error" in (remark := " ".join(str(document.get("remark", "")).split())):
+        raise InputError(f"Overpass stopped early ({remark[:200]}): ask for a smaller area")
+    try:
+        rows, is_map = _sites(document["elements"], amenity, document.get("is_map", False))
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise InputError("is not whole OpenStreetMap data: download it again") from None
+    if is_map and not rows:
+        raise none_found(amenity)
+    if rows and not any(map(_is_located, rows)):
+        raise InputError("no element has a position: end the Overpass query with `out center;`")
+    note = f"OpenStreetMap, {f'amenity={amenity}' if is_map else 'from Overpass'}"
+    return table_source(objects_table(rows), f"{note}; areas at their centres", in_wgs84=True)
+
+
+def open_osm_xml(path: Path, request: Request) -> Source:
+    document: Row = {"elements": []}
+    for element, around in elements(path, request, "OSM XML"):
+        if element.tag in TYPES:
+            if element.get("action") != "delete" and element.get("visible") != "false":
+                document["elements"].append(_as_json(element))
+            element.clear()
+        elif element.tag == "remark":
+            document["remark"] = element.text
+        elif not around:
+            document["is_map"] = "Overpass" not in element.get("generator", "")
+    return open_overpass(document, request)
+
+
+def _as_json(element: Element) -> Row:
+    item: Row = {"type": element.tag, **element.attrib}
+    item |= {child.tag: child.attrib for child in element if child.tag in ("center", "bounds")}
+    item["tags"] = {tag.get("k"): tag.get("v") for tag in element.iterfind("tag")}
+    item["nodes"] = [node.get("ref") for node in element.iterfind("nd")]
+    item["geometry"] = [node.attrib for node in element.iter("nd")]
+    item["members"] = [member.attrib for member in element.iterfind("member")]
+    return item
+
+
+def _sites(items: list[Row], amenity: str, is_map: bool) -> tuple[list[Row], bool]:
+    found: dict[str, Row] = {}
+    for item in items:
+        if item["type"] not in (*TYPES, "count", "area"):
+            raise ValueError
+        if item["type"] in TYPES:
+            # `out body; >; out skel;` may list an element again, without its tags.
+            filled = {key: value for key, value in item.items() if value or value == 0}
+            found.setdefault(f"{item['type']}/{item['id']}", {}).update(filled)
+    tags = {name: item.get("tags", {}) for name, item in found.items()}
+    is_map |= any(
+        name.startswith("way") and own.get("highway", ROADSIDE[0]) not in (*ROADSIDE, "service")
+        for name, own in tags.items()
+    )
+    pieces = {piece for item in found.values() for piece in _pieces(item)}
+    sites = [
+        name
+        for name, own in tags.items()
+        if own.get("amenity") == amenity or not (is_map or name in pieces)
+    ]
+    return [site_row(name, tags[name], [*_places(found[name], found)]) for name in sites], is_map
+
+
+def _pieces(item: Row) -> list[str]:
+    members = [f"{member['type']}/{member['ref']}" for member in item.get("members", ())]
+    return members + [f"node/{node}" for node in item.get("nodes", ())]
+
+
+def _places(item: Row, found: dict[str, Row]) -> Iterator[Place]:
+    if stated := [*_positions([item, item.get("center")])]:
+        yield stated[0]
+    elif box := item.get("bounds"):
+        yield from ((float(box[f"{end}lat"]), float(box[f"{end}lon"])) for end in ("min", "max"))
+    else:
+        for part in (item, *item.get("members", ())):
+            yield from _positions([part, *part.get("geometry", ())])
+        for piece in _pieces(item):
+            if piece in found and not piece.startswith("relation"):
+                yield from _places(found[piece], found)
+
+
+def _positions(items: Iterable[Row | None]) -> Iterator[Place]:
+    return ((float(item["lat"]), float(item["lon"])) for item in items if item and "lat" in item)
+
+
+def _is_located(row: Row) -> bool:
+    return any(isinstance(value, float) for value in row.values())

@@ -1,0 +1,45 @@
+"""An XML file as a stream of finished elements."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from hpmp.errors import InputError
+from hpmp.inputs import limits
+from hpmp.inputs.formats.source import Request
+from hpmp.inputs.formats.text import Text
+
+CHUNK_CHARACTERS = 1 << 20
+
+
+def elements(path: Path, request: Request, kind: str) -> Iterator[tuple[Element, list[Element]]]:
+    """Each element as it ends, with those around it. Tags have lost their namespaces."""
+    text = Text(path, request, limits.MAX_DOCUMENT_BYTES).whole().decode().lstrip()
+    if "<!ENTITY" in text:
+        raise InputError(f"declares XML entities, which {kind} never does: export it again")
+    parser: ElementTree.XMLPullParser = ElementTree.XMLPullParser(["start", "end"])
+    around: list[Element] = []
+    try:
+        for start in range(0, len(text), CHUNK_CHARACTERS):
+            chunk = text[start : start + CHUNK_CHARACTERS]
+            parser.feed(chunk if start else _declare_prefixes(chunk))
+            for event, element in parser.read_events():  # type: ignore[misc]
+                assert isinstance(element, Element)
+                if event == "start":
+                    element.tag = element.tag.rpartition("}")[2]
+                    around.append(element)
+                else:
+                    yield around.pop(), around
+        parser.close()
+    except ElementTree.ParseError as error:
+        raise InputError(
+            f"the {kind} is cut short or broken at line {error.position[0]}: export it again"
+        ) from None
+
+
+def _declare_prefixes(head: str) -> str:
+    """ArcGIS and some trackers write KML with prefixes that they never declare."""
+    missing = "".join(f' xmlns:{p}="{p}"' for p in ("gx", "xsi") if f"xmlns:{p}" not in head)
+    return re.sub(r"<kml(?=[\s>])", f"<kml{missing}", head, count=1)

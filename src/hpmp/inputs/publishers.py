@@ -1,0 +1,105 @@
+"""What is known about those who publish stations: their marks for what is no site, their pages."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hpmp.errors import InputError
+from hpmp.inputs.column_names import plain_name
+from hpmp.inputs.formats.objects import flatten
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How one column shows that a station is of no use. A blank cell shows nothing."""
+
+    key: str
+    """The input that it applies to."""
+    ours: str
+    column: str
+    """The file's name for the column, as a pattern for its `plain_name`."""
+    reason: str
+    usable: str = ""
+    """A pattern that a usable station's cell holds, in any case."""
+    unusable: str = "$^"
+    header: str = ""
+    """A pattern for the header's plain names, each between spaces."""
+
+    def accepts(self, cell: str) -> bool:
+        return bool(re.search(self.usable, cell, re.I)) and not re.search(self.unusable, cell, re.I)
+
+
+_ROAD_DIESEL = r"\bdiesel(?![^'\"]*(mar[ií]t|n[aã]o.rodov|s.?1800))"
+_CLOSED = (
+    r"^(closed|shut|inactive|disused|abandoned|removed|decommissioned|out.of.(service|order)|"
+    r"(not|non).operational|inoperative|temporarily|planned|proposed|coming.soon|broken|"
+    r"(under.)?construction|fechad|inativ|desativad|inoperante|interditad|planejad|previst|"
+    r"em.(obras|constru)|fora.de.(servi|opera))"
+)
+# For each of our columns, the first rule that fits applies.
+RULES = (
+    # ANP. Its files of tests and prices list the products sampled, not all that are sold.
+    Rule(
+        *("stations", "product", "produtos?", "no_diesel"),
+        usable=_ROAD_DIESEL,
+        header=r"^(?!.* (data(da)?coleta|ensaio|cnpjposto) ).* (cnpj|codigo\w*simp) ",
+    ),
+    Rule("stations", "status", "statussigaf", "not_in_service", unusable=r"^interdi(?!.*parcial)"),
+    # The Alternative Fuels Data Center: P is planned, and T temporarily unavailable.
+    Rule("existing", "product", "fueltype(code)?", "not_electric", usable="^el[eé]"),
+    Rule("existing", "status", "statuscode", "not_in_service", unusable="^[PT]$"),
+    # Open Charge Map: temporarily unavailable, not operational, planned, removed, duplicate.
+    Rule(
+        *("existing", "status", "(poi)?statustypeid", "not_in_service"),
+        unusable=r"^(30|100|150|200|210)(\.0)?$",
+    ),
+    # OpenStreetMap
+    Rule("existing", "product", "amenity", "not_electric", usable="charging"),
+    # Any list with a status in words
+    Rule("existing", "status", ".*", "not_in_service", unusable=_CLOSED),
+    Rule("stations", "status", ".*", "not_in_service", unusable=r"^(disused|abandoned|interditad)"),
+)
+# Those who ask to be credited, each with a pattern for a column's name that gives it away.
+CREDITED = {"OpenStreetMap": r"^(@id|osm_?(way_)?id)$", "Open Charge Map": r"^addressinfo\."}
+# Keys of an API's answer that tell how many rows there are in all.
+TOTALS = {"searchPageFilter.totalRegistro": "ANP", "total_results": "the AFDC"}
+
+
+def find_rule(key: str, ours: str, column: str, header: Sequence[str]) -> Rule | None:
+    names = f" {' '.join(map(plain_name, header))} "
+    fitting = (rule for rule in RULES if (rule.key, rule.ours) == (key, ours))
+    for rule in fitting:
+        if re.fullmatch(rule.column, plain_name(column)) and re.search(rule.header, names):
+            return rule
+    return None
+
+
+def credited(header: Sequence[str]) -> list[str]:
+    return [
+        publisher
+        for publisher, pattern in CREDITED.items()
+        if any(re.search(pattern, name, re.I) for name in header)
+    ]
+
+
+def check_answer(answer: Mapping[str, Any]) -> None:
+    """ANP's API reports a failure with HTTP 200 and an empty list."""
+    if answer.get("succeeded") is False:
+        raise InputError(
+            f"ANP's API answered that the request failed ({str(answer.get('title', ''))[:80]!r}), "
+            "so this page's stations are missing: download it again"
+        )
+
+
+def paging_notes(answer: dict[str, Any], rows: int) -> list[str]:
+    facts = flatten(answer)
+    if isinstance(pages := facts.get("searchPageFilter.totalPagina"), int) and pages > 1:
+        return [f"one of ANP's {pages} pages: give the API's URL to get them all"]
+    if facts.get("pagination.hasNextPage") is True:
+        return ["the answer says that another page follows: check that it is among the files"]
+    return [
+        f"only {rows:,} of the {total:,} rows that {publisher} announced"
+        for key, publisher in TOTALS.items()
+        if isinstance(total := facts.get(key), int) and total > rows
+    ]

@@ -1,0 +1,68 @@
+"""Zones: the places that flows start and end in. An area counts as its centre."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs import limits, screening
+from hpmp.inputs.column_names import ONE_CELL
+from hpmp.inputs.columns import listed
+from hpmp.inputs.formats.source import NearRoads
+from hpmp.inputs.options import TableOptions
+from hpmp.inputs.reading import Reading
+from hpmp.inputs.tables import Tables
+from hpmp.inputs.values.ids import parse_ids, parse_labels
+from hpmp.inputs.values.positions import Positions
+
+COLUMNS = ("zone_id", "lat", "lon", "name")
+FAULTS = {
+    "total_row": pl.col("zone_id").str.contains(screening.TOTAL),
+    **screening.POSITION_FAULTS,
+    "no_id": pl.col("zone_id").is_null(),
+}
+
+
+def zone_ids(ids: pl.Series) -> pl.Series:
+    """In one spelling, since two files must agree on them: accents and spaces have several."""
+    return ids.cast(pl.String).str.normalize("NFKC")
+
+
+def read_zones(
+    files: Sequence[Path], options: TableOptions, near: NearRoads | None = None
+) -> Reading:
+    """`zone_id, lat, lon, name`, sorted. With no column of ids, the names serve."""
+    tables = Tables(files, options, "zones", (*COLUMNS, *ONE_CELL), limits.MAX_POINTS, near)
+    positions, parts = Positions(tables), []
+    for cells, form in tables.batches():
+        if not cells.height:
+            continue
+        if not (id_column := next(filter(form.name, ("zone_id", "name")), None)):
+            raise InputError(
+                f"{tables.label(cells['file'][0])}: no column for the zone's id among "
+                f"{listed(form.header)}: name it in {tables.request.setting('columns.zone_id')}"
+            )
+        parts.append(
+            cells.select(
+                *("file", "row", *positions.parse(cells, form)),
+                zone_id=zone_ids(parse_ids(tables, cells, form, id_column)),
+                name=parse_labels(cells["name"]) if form.name("name") else pl.lit(None, pl.String),
+            )
+        )
+    if not parts:
+        raise InputError(f"{tables.label()}: has a header but no zones: export it again")
+    rows = positions.settle(pl.concat(parts, how="diagonal"))
+    rows = rows.with_columns(fault=screening.first_fault(FAULTS))
+    screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
+    located = rows.filter(pl.col("fault").is_null())
+    zones = (
+        located.sort("name", "file", "row").unique(COLUMNS[:3], keep="first").sort("file", "row")
+    )
+    for file, row in zones.filter(~pl.col("zone_id").is_first_distinct())["file", "row"].rows():
+        column = "zone_id" if tables.forms[file].name("zone_id") else "name"
+        raise tables.error(file, row, column, "is also a zone elsewhere: give each zone one place")
+    counts = {"read": rows.height, **screening.count_faults(rows["fault"], FAULTS)}
+    counts |= {"dropped_repeated_row": located.height - zones.height, "kept": zones.height}
+    screening.check_any_kept(tables, counts)
+    return Reading(zones.select(COLUMNS).sort("zone_id"), counts, tables.notes())

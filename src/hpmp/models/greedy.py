@@ -1,0 +1,56 @@
+"""The greedy baseline of Lam, Leung and Chu: build everything, then remove what can go."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
+
+from hpmp.keys import Number, Positive, Section
+from hpmp.models.shape import Model, Summary
+from hpmp.wording import counted
+
+if TYPE_CHECKING:
+    from hpmp.siting.plan import Plan
+    from hpmp.siting.problem import Problem
+
+
+class Greedy(Section):
+    """The greedy baseline of Lam et al."""
+
+    alpha: Annotated[Number, Field(gt=0, le=1)] = 0.5
+    """A station serves the roads within this share of the range."""
+    capacity_drivers: Positive = 100.0
+    """The driver flow that one station can serve."""
+    connectivity: Literal["sound", "once"] = "sound"
+    """sound: never split the station graph. once: the paper's shortcut, which may."""
+
+
+def solve(problem: "Problem", settings: Greedy) -> "Plan":
+    from hpmp.siting.greedy import solve_greedy
+
+    return solve_greedy(problem, **settings.model_dump())
+
+
+def describe(summary: Summary) -> str:
+    return (
+        f"Its stations by the roads form {counted(summary['components'], 'connected group')}. "
+        f"Even all candidates cannot serve the flow on {summary['roads_with_capped_flow']:,} of "
+        f"{counted(summary['used_roads'], 'used road')}."
+    )
+
+
+def sweep(range_km: float) -> list[dict[str, Any]]:
+    """With no limit on a station's drivers, which would only cost stations."""
+    unlimited = {"capacity_drivers": 1e9, "connectivity": "sound"}
+    return [{"alpha": alpha} | unlimited for alpha in (0.16, 0.12, 0.09, 0.06)]
+
+
+MODEL = Model(
+    label="Greedy",
+    colour="#CC79A7",
+    settings=Greedy,
+    solve=solve,
+    sweep=sweep,
+    describe=describe,
+    resources=lambda settings: "greedy",
+    heeds_rests=False,
+)

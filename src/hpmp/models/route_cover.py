@@ -1,0 +1,98 @@
+"""Route cover: the cheapest stations whose passes chain along every trip."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import Field
+
+from hpmp.keys import NonNegative, Positive, Section
+from hpmp.models.shape import Model, Summary
+from hpmp.wording import amount, counted, percent
+
+if TYPE_CHECKING:
+    from hpmp.siting.plan import Plan
+    from hpmp.siting.problem import Problem
+
+
+class RouteCover(Section):
+    """The cheapest stations that cover every route."""
+
+    protect: Literal["seen", "likely", "network"] | None = None
+    """seen: the given trips. likely: also those that the fleet will probably make. network: any
+    tour of the zones, or of the used roads. null: likely for records, seen for flows."""
+    detour_km: NonNegative = 5.0
+    """How far a truck may leave its route, one way. 0: only sites on the route."""
+    reserve_km: NonNegative = 15.0
+    """Range that the plan keeps in hand."""
+    budget: NonNegative | None = None
+    """The most that this plan, and the one that the report picks, may cost. null: no limit."""
+    spend_all: bool = True
+    """Whether money left over in a budget buys spare stations."""
+    redundancy: bool = False
+    """Whether the failure of any one station must strand nobody, where the candidates allow."""
+    stops: Literal["algorithm_1", "perfect"] = "algorithm_1"
+    """How the trucks are taken to choose their stops."""
+    new_sites: bool = False
+    """Whether it may also build on the roadside, where there is no station."""
+    new_site_cost: Positive = 3.0
+    """The cost of such a site, in the units of the stations' costs."""
+    effort: Annotated[Positive, Field(le=1000)] = 1.0
+    """Scales the length of the search, which may then find a cheaper plan."""
+
+
+_PROTECTED = {
+    "likely": "It also covers trips that the fleet will probably make. ",
+    "network": "It also covers tours of the zones, or without zones of the used roads. ",
+}
+
+
+def solve(problem: "Problem", settings: RouteCover) -> "Plan":
+    """In one step, what its rules do in two."""
+    from hpmp.siting.route_cover.model import CoverSettings, held_to, solve_route_cover
+
+    cover = CoverSettings(**settings.model_dump(exclude={"budget"}))
+    full = solve_route_cover(problem, cover)
+    return full if settings.budget is None else held_to(problem, cover, full, settings.budget)
+
+
+def sweep(range_km: float) -> list[dict[str, Any]]:
+    return [{"protect": level, "budget": None} for level in ("seen", "likely", "network")]
+
+
+def _additions(summary: Summary) -> str:
+    text = ""
+    if relief := summary.get("relief_stations"):
+        text += f" That bound ignores the sites' limits, which add {counted(relief, 'station')}."
+    if spares := summary.get("spare_stations"):
+        text += f" The rest of the budget buys {counted(spares, 'spare station')}."
+    return text
+
+
+def describe(summary: Summary) -> str:
+    if "lower_bound" in summary:
+        bound = math.floor(round(100 * summary["lower_bound"], 6)) / 100  # rounded up, it is none
+        level = _PROTECTED.get(summary.get("protect", ""), "")
+        return (
+            f"{level}No plan from the same sites that covers as much, with the same reserve, costs "
+            f"less than {amount(bound)}: a gap of {percent(summary['gap'])}.{_additions(summary)}"
+        )
+    if "upper_bound" in summary:
+        bound = math.ceil(round(100 * summary["upper_bound"], 6)) / 100
+        return (
+            f"It serves {amount(summary['trucks_served'])} trucks a day. No plan from the same "
+            f"sites for a budget of {amount(summary['budget'])} serves more than {amount(bound)}: "
+            f"a gap of {percent(summary['gap'])}."
+        )
+    return f"The best plan found for a budget of {amount(summary['budget'])}."
+
+
+MODEL = Model(
+    label="Route cover",
+    colour="#009E73",
+    settings=RouteCover,
+    solve=solve,
+    sweep=sweep,
+    describe=describe,
+    resources=lambda settings: "route_cover",
+    is_staged=True,
+)

@@ -1,0 +1,41 @@
+"""Set covering: in each cell, the cheapest sites with all its demand in their radius."""
+
+from typing import TYPE_CHECKING, Any
+
+from hpmp.keys import Positive, Resolution, Section
+from hpmp.models.by_cell import describe_cells, resolution_for
+from hpmp.models.shape import Model
+
+if TYPE_CHECKING:
+    from hpmp.siting.cells import Cell, Solution
+
+
+class Scp(Section):
+    """The set-covering baseline."""
+
+    resolution: Resolution = 3
+    """Of the H3 cells."""
+    radius_km: Positive = 20.0
+    """A station covers the demand this near."""
+
+
+def solve_cell(cell: "Cell", settings: Scp) -> "Solution":
+    from hpmp.siting import set_cover
+
+    return set_cover.solve_cell(cell, settings.radius_km)
+
+
+def sweep(range_km: float) -> list[dict[str, Any]]:
+    cells = {"resolution": resolution_for(range_km) - 1}
+    return [cells | {"radius_km": round(range_km / parts, 3)} for parts in (10, 13, 17)]
+
+
+MODEL = Model(
+    label="Set covering",
+    colour="#E69F00",
+    settings=Scp,
+    solve_cell=solve_cell,
+    sweep=sweep,
+    describe=describe_cells,
+    resources=lambda settings: "cells",
+)

@@ -1,0 +1,1 @@
+"""A running study, as a terminal shows it."""

@@ -1,0 +1,113 @@
+"""The jobs of a run, by stage, and the time that is left."""
+
+import re
+from collections import Counter, defaultdict
+from statistics import fmean
+from typing import Any, NamedTuple
+
+# A rule belongs to the first stage that names it, and a model's own to `Plans`.
+_STAGES = {
+    "Inputs": "download|synthetic_.*",
+    "Roads and sites": "network|candidates|zones|stand_ins",
+    "Trips": "clean|fill|routes|flows|off_road|trajectories|demand|split",
+    "Plans": "",
+    "Scores": "simulate|metrics|sizing|comparison|outages|gaps|rollout|scenarios",
+    "Schedules": "schedule|sites|schedule_totals",
+    "Price of safety": "sweep_.*|safety",
+    "Report": "figures|route_figure|record|html_report|manifest",
+}
+# The demo's seconds for a job, until the study has shown its own.
+_USUAL_S = {"route_cover_full": 6, "route_cover_relief": 6, "sweep_route_cover": 5, "schedule": 1}
+_USUAL_S |= dict.fromkeys(["route_cover_at_cost", "html_report", "figures", "route_figure"], 1)
+_USUAL_S |= dict.fromkeys(["network", "synthetic_fleet", "clean", "flows"], 1)
+_OTHERS_S = 0.25
+_BAR = 20
+
+
+class Failure(NamedTuple):
+    rule: str
+    logs: list[str]
+    note: str | None  # the cluster's
+
+
+class Board:
+    def __init__(self) -> None:
+        self.folder: str | None = None  # known once jobs are about to start
+        self.failures: dict[int, Failure] = {}
+        self._earlier_s: dict[str, float | None] = {}
+        self._unfinished: Counter[str] = Counter()
+        self._running: dict[int, tuple[str, float]] = {}
+        self._taken_s: dict[str, list[float]] = defaultdict(list)
+        self._began = 0.0
+
+    def take(self, told: dict[str, Any], now: float) -> None:
+        match told["event"]:
+            case "study":
+                self.folder, self._earlier_s, self._began = told["folder"], told["earlier_s"], now
+            case "unfinished":
+                self._unfinished = Counter(told["jobs"])
+                del self._unfinished["all"]
+            case "started" if told["rule"] != "all":
+                self._running[told["job"]] = told["rule"], now
+                self.failures.pop(told["job"], None)  # it is tried again
+            case "finished" if told["job"] in self._running:
+                rule, started = self._running.pop(told["job"])
+                self._taken_s[rule].append(now - started)
+                self._unfinished -= Counter([rule])
+            case "failed":
+                self._running.pop(told["job"], None)
+                self.failures[told["job"]] = Failure(told["rule"], told["logs"], told["note"])
+
+    def has_finished(self, rule: str) -> bool:
+        return rule in self._taken_s
+
+    def seconds_left(self, now: float) -> float | None:
+        """A job is taken to last as its rule's did in this run, or else in the one before."""
+        if not self._taken_s:
+            return None
+        new = [rule for rule in self._taken_s if not self._earlier_s.get(rule)]
+        usual_s = sum(_USUAL_S.get(rule, _OTHERS_S) for rule in new)
+        scale = sum(fmean(self._taken_s[rule]) for rule in new) / usual_s if new else 1
+
+        def expected_s(rule: str) -> float:
+            if rule in self._taken_s:
+                return fmean(self._taken_s[rule])
+            return self._earlier_s.get(rule) or scale * _USUAL_S.get(rule, _OTHERS_S)
+
+        work_s = sum(count * expected_s(rule) for rule, count in self._unfinished.items())
+        busy_s = sum(map(sum, self._taken_s.values()))
+        for rule, started in self._running.values():
+            work_s -= min(now - started, 0.9 * expected_s(rule))
+            busy_s += now - started
+        at_once = max(busy_s / max(now - self._began, 1e-9), len(self._running), 1)
+        return max(work_s, 0) / at_once
+
+    def lines(self, now: float, has_ended: bool = False) -> list[str]:
+        done, left = Counter[str](), Counter[str]()
+        for rule, seconds in self._taken_s.items():
+            done[_stage_of(rule)] += len(seconds)
+        for rule, count in self._unfinished.items():
+            left[_stage_of(rule)] += count
+        doing = sorted({rule for rule, _ in self._running.values()}) * (not has_ended)
+        doing += sorted({f"{failure.rule} failed" for failure in self.failures.values()})
+        lines = []
+        for stage in _STAGES:
+            if total := done[stage] + left[stage]:
+                bar = ("#" * (_BAR * done[stage] // total)).ljust(_BAR, ".")
+                own = ", ".join(text for text in doing if _stage_of(text.split()[0]) == stage)
+                lines.append(f"{stage:<16}{bar} {done[stage]:>4}/{total:<4} {own}".rstrip())
+        clock = f"{_span(now - self._began)} " + ("in all" if has_ended else "so far")
+        if not has_ended and (left_s := self.seconds_left(now)) is not None:
+            clock += f", about {_span(max(left_s, 1))} left"
+        return [*lines, clock]
+
+
+def _stage_of(rule: str) -> str:
+    return next((name for name, rules in _STAGES.items() if re.fullmatch(rules, rule)), "Plans")
+
+
+def _span(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"

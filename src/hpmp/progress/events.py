@@ -1,0 +1,71 @@
+"""Snakemake's side: tell `hpmp run` of each job, as lines of JSON on a pipe."""
+
+import json
+import logging
+import os
+from collections import Counter
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+PIPE_VARIABLE = "HPMP_PROGRESS_PIPE"
+_BENCHMARKS_READ = 20  # of each rule
+
+
+def tell_progress(workflow: Any, logger: logging.Logger, folder: Path) -> None:
+    if pipe := os.environ.pop(PIPE_VARIABLE, None):
+        logger.addHandler(_Teller(int(pipe), workflow, folder))
+
+
+class _Teller(logging.Handler):
+    def __init__(self, pipe: int, workflow: Any, folder: Path) -> None:
+        super().__init__()
+        self._pipe, self._dag = pipe, workflow.dag
+        self._rule_of: dict[int, str] = {}
+        self._total = 0
+        earlier = {
+            rule.name: _earlier_seconds(folder / "benchmarks", rule.name) for rule in workflow.rules
+        }
+        self._tell("study", folder=str(folder), earlier_s=earlier)
+        self._count()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        told: Any = record
+        match getattr(record, "event", None):
+            case "job_started":
+                if len(self._dag) != self._total or not self._rule_of.keys() >= set(told.jobs):
+                    self._count()  # a checkpoint has added jobs
+                for job in told.jobs:
+                    self._tell("started", job=job, rule=self._rule_of.get(job, ""))
+            case "job_finished":
+                self._tell("finished", job=told.job_id)
+            case "job_error":
+                logs = list(map(str, told.log))
+                self._tell(
+                    "failed", job=told.jobid, rule=told.rule_name, logs=logs, note=told.rule_msg
+                )
+
+    def _count(self) -> None:
+        self._total = len(self._dag)
+        waiting = {self._dag.jobid(job): job.rule.name for job in self._dag.needrun_jobs()}
+        self._rule_of |= waiting
+        self._tell("unfinished", jobs=Counter(waiting.values()))
+
+    def _tell(self, event: str, **facts: Any) -> None:
+        line = json.dumps({"event": event} | facts).encode() + b"\n"
+        with suppress(OSError):  # the study goes on without its watcher
+            while line:
+                line = line[os.write(self._pipe, line) :]
+
+
+def _earlier_seconds(benchmarks: Path, rule: str) -> float | None:
+    """What a job of this rule took when the study last ran."""
+    seconds = []
+    for path in islice(
+        [*benchmarks.glob(f"{rule}.tsv"), *benchmarks.glob(f"{rule}/*.tsv")], _BENCHMARKS_READ
+    ):
+        with suppress(OSError, ValueError, IndexError):
+            seconds.append(float(path.read_text().splitlines()[1].split()[0]))
+    return fmean(seconds) if seconds else None

@@ -1,0 +1,69 @@
+"""Which plan the headline puts forward, and on what ground."""
+
+import math
+from typing import Any, NamedTuple
+
+from hpmp.report.naming import CEILING
+from hpmp.report.results import Results
+
+Row = dict[str, Any]
+
+CLOSE_KM_SHARE = 0.01
+_COST_TOLERANCE = 1e-9  # the rounding that route_cover allows itself under a budget
+
+
+class Choice(NamedTuple):
+    row: Row
+    among: int  # the plans within the budget; with none, `row` is the cheapest of all
+    measures: list[str]  # the columns consulted, in order: the last one decided
+
+
+def plan_rows(results: Results) -> list[Row]:
+    """The ceiling is a bound, and counts as a plan only in a study that has no other."""
+    rows = results.headline_rows
+    return [row for row in rows if row["model"] != CEILING] or rows
+
+
+def is_affordable(row: Row, budget: float | None) -> bool:
+    return budget is None or row["cost"] * (1 - _COST_TOLERANCE) <= budget
+
+
+def merit(row: Row) -> tuple[float, float, float]:
+    return row["unseen_coverage"] or 0, row["coverage"], row["electric_km_share"]
+
+
+def choose(rows: list[Row], budget: float | None = None) -> Choice:
+    """Keep the plans close to the best on each measure in turn, and then take the cheapest."""
+    left = [row for row in rows if is_affordable(row, budget)]
+    if not left:
+        return Choice(_cheapest(rows), 0, [])
+    among, measures = len(left), []
+    for measure in ("unseen_coverage", "coverage", "electric_km_share"):
+        if len(left) > 1 and left[0][measure] is not None:
+            top = max(left, key=lambda row: row[measure])
+            least = top[measure] - _margin(top, measure) - 1e-9
+            left = [row for row in left if row[measure] >= least]
+            measures.append(measure)
+    return Choice(_cheapest(left), among, measures + ["cost"] * (len(left) > 1))
+
+
+def headline_choice(results: Results) -> Choice:
+    return choose(plan_rows(results), results.budget)
+
+
+def _cheapest(rows: list[Row]) -> Row:
+    return max(rows, key=lambda row: (-row["cost"], merit(row)))
+
+
+def _margin(top: Row, measure: str) -> float:
+    """A lead this small may be the luck of the sample, and is not worth a dearer plan."""
+    share, held_out = top[measure], top["unseen_drivers"]
+    if measure == "unseen_coverage":  # a lone driver never decides
+        return max(_standard_error(share, held_out), 1 / held_out)
+    if measure == "coverage":
+        return _standard_error(share, top["drivers"]) if held_out else 0
+    return CLOSE_KM_SHARE
+
+
+def _standard_error(share: float, drivers: int) -> float:
+    return math.sqrt(share * (1 - share) / drivers)

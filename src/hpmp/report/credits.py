@@ -1,0 +1,25 @@
+"""Whose data a study holds, by what its readers found."""
+
+from collections.abc import Mapping
+from typing import Any
+
+OSM_CREDIT = "© OpenStreetMap contributors"
+# By the words in which a reader's notes name the source.
+_CREDITS = {
+    "OpenStreetMap": f"Contains data {OSM_CREDIT} (ODbL, openstreetmap.org/copyright).",
+    "Open Charge Map": "Contains data from Open Charge Map (openchargemap.org) and its providers.",
+}
+
+
+def has_osm_roads(network_counts: Mapping[str, int], are_synthetic: bool) -> bool:
+    """The synthetic country is written in OpenStreetMap's format, and holds none of its data."""
+    return bool(network_counts.get("osm_features")) and not are_synthetic
+
+
+def credit_lines(manifest: Mapping[str, Any]) -> list[str]:
+    notes = [note for step in manifest.get("notes", {}).values() for note in step]
+    sources = {source for source in _CREDITS if any(source in note for note in notes)}
+    if has_osm_roads(manifest["counts"]["network"], "roads" in manifest["synthetic"]):
+        sources.add("OpenStreetMap")
+    own = manifest["config"]["report"].get("credits")
+    return [line for source, line in _CREDITS.items() if source in sources] + ([own] if own else [])

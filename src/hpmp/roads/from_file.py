@@ -1,0 +1,57 @@
+"""A road network from whichever kind of file holds it."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hpmp.roads.build import build_network
+from hpmp.roads.formats import road_format
+from hpmp.roads.graphml import graph_lines, read_graph
+from hpmp.roads.joining import join_near_misses
+from hpmp.roads.lines import read_line_layer
+from hpmp.roads.links import keep_links
+from hpmp.roads.network import Network
+from hpmp.roads.osm import read_osm
+from hpmp.roads.stated_lengths import LengthKeys
+from hpmp.roads.tags import Wanted
+
+log = logging.getLogger(__name__)
+
+
+def read_network(
+    path: Path | Any,
+    highways: Sequence[str],
+    layer: str | None,
+    min_island_km: float,
+    point_spacing_km: float,
+    threads: int = 1,
+    *,
+    join_m: float = 20.0,
+    link_km: float = 1.0,
+    ferries: bool = True,
+    length_attribute: str | None = None,
+    length_unit: str | None = None,
+) -> tuple[Network, dict[str, int]]:
+    """The network, and counts of what was read and mended. `path` may be a NetworkX graph.
+
+    An end of a line within `join_m` of another line meets it. Up to `link_km` of a class outside
+    `highways` may mend a break. 0 switches either off. The count `osm_features` is there only for
+    a file that has OpenStreetMap's format, ids or tags.
+    """
+    wanted = Wanted(frozenset(highways), link_km > 0, ferries)
+    lengths = LengthKeys(length_attribute, length_unit)
+    match road_format(path) if isinstance(path, Path) else "graph":
+        case "graph":
+            lines, read = graph_lines(path, "roads", wanted, lengths)
+        case "pbf" | "osm":
+            lines, read = read_osm(path, highways, threads, wanted.links, ferries)
+        case "graphml":
+            lines, read = graph_lines(read_graph(path), str(path), wanted, lengths)
+        case _:
+            lines, read = read_line_layer(path, layer, wanted)
+    log.info("joining %d vertices", len(lines.lat))
+    lines, joined = join_near_misses(lines, join_m)
+    lines, linked = keep_links(lines, link_km)
+    network, built = build_network(lines, point_spacing_km, min_island_km)
+    return network, read | joined | linked | built

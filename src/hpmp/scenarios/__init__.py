@@ -1,0 +1,1 @@
+"""What if: a study at every combination of some keys."""

@@ -1,0 +1,112 @@
+"""The combinations that `scenarios` asks for, each checked as a study of its own."""
+
+import json
+import math
+from collections.abc import Mapping
+from functools import reduce
+from itertools import product
+from operator import attrgetter, getitem
+from typing import Any, NamedTuple
+
+from hpmp.config.loading import flatten, nearest_key, validate
+from hpmp.config.study import Study
+from hpmp.errors import InputError
+from hpmp.inputs.files import is_url
+
+MOST_SCENARIOS = 1000
+# These decide which rules and files a study has, or only how it is run and shown.
+_FIXED = (
+    *("name", "models", "scenarios", "report", "fanout", "schedule.plans"),
+    *("inputs.plans", "inputs.synthetic", "synthetic.places", "synthetic.unmapped_share"),
+)
+
+
+class Scenario(NamedTuple):
+    labels: dict[str, str | None]  # its value of each varied key, as the tables give it
+    changes: dict[str, Any]  # the keys in which it differs from the study
+    study: Study
+
+
+def scenarios_of(study: Study, source: str = "config") -> list[Scenario]:
+    """The last key moves fastest. A combination that repeats another is left out."""
+    if not study.scenarios:
+        return []
+    own: dict[str, Any] = flatten(study.model_dump(mode="json")) | {"scenarios": {}}
+    for key, values in study.scenarios.items():
+        if problem := _key_problem(key, values, own):
+            raise InputError(f"{source}: scenarios: {problem}")
+    if (count := math.prod(map(len, study.scenarios.values()))) > MOST_SCENARIOS:
+        raise InputError(
+            f"{source}: scenarios: {count:,} combinations, and the limit is {MOST_SCENARIOS:,}. "
+            "Give fewer values"
+        )
+    found = {}
+    for combination in product(*study.scenarios.values()):
+        given = dict(zip(study.scenarios, combination, strict=True))
+        config: dict[str, Any] = study.model_dump(mode="json") | {"scenarios": {}}
+        for key, value in given.items():
+            *parents, name = key.split(".")
+            reduce(_section, parents, config)[name] = value
+        other = validate(config, f"{source}: scenarios, with {listed(given)}")
+        config = other.model_dump(mode="json")
+        labels = {key: label(reduce(getitem, key.split("."), config)) for key in given}
+        changed = [key for key, value in flatten(config).items() if value != own[key]]
+        changes = {key: attrgetter(key)(other) for key in changed}
+        found[tuple(labels.values())] = Scenario(labels, changes, other)
+    return list(found.values())
+
+
+def label(value: Any) -> str | None:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, list):
+        return f"[{', '.join(label(each) or 'null' for each in value)}]"
+    return json.dumps(value, ensure_ascii=False, default=str).removesuffix(".0")
+
+
+def listed(values: Mapping[str, Any]) -> str:
+    """Keys with their values, for a message."""
+    return ", ".join(f"{key} {label(value) or 'null'}" for key, value in values.items())
+
+
+def is_under(key: str, names: tuple[str, ...]) -> bool:
+    """Whether it is one of these keys, or lies in one of these groups."""
+    return any(key == name or key.startswith(f"{name}.") for name in names)
+
+
+def varied_files(study: Study) -> dict[str, str]:
+    """The files that scenarios read, each under a key such as `scenarios.inputs.flows.0`."""
+    return {
+        f"scenarios.{key}.{number}": str(spec)
+        for key, specs in study.scenarios.items()
+        for number, spec in enumerate(specs)
+        if key.startswith("inputs.") and spec is not None
+    }
+
+
+def plain_key(key: str) -> str:
+    """The input that such a key stands in for. Any other key is its own."""
+    return key.partition(".")[2].rpartition(".")[0] if key.startswith("scenarios.") else key
+
+
+def _section(config: dict[str, Any], name: str) -> dict[str, Any]:
+    if not isinstance(config.get(name), dict):
+        config[name] = {}
+    return config[name]
+
+
+def _key_problem(key: str, values: list[Any], own: Mapping[str, Any]) -> str | None:
+    if is_under(key, _FIXED):
+        return f"{key} cannot vary within a study. Make a study for each value"
+    if key not in own and not is_under(key, tuple(k for k in own if isinstance(own[k], dict))):
+        if inner := next((known for known in own if known.startswith(f"{key}.")), None):
+            return f"{key} is a group of keys. Name one of them, such as {inner}"
+        return f"unknown key {key}. Did you mean {nearest_key(key)}?"
+    if key.startswith("inputs."):
+        if key != "inputs.existing" and (own[key] is None or None in values):
+            return (
+                f"{key} can only go from one file to another. Set it in the study, and list files"
+            )
+        if any(is_url(str(value)) for value in values):
+            return f"{key} lists a URL. Download it, and list the file"
+    return None

@@ -1,0 +1,1 @@
+"""Every truck on one clock: rests, queues, plugs and money."""

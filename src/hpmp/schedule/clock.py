@@ -1,0 +1,233 @@
+"""All trucks on one clock. Each follows its steps, and plans again when a queue upsets them.
+
+A truck keeps its plug until it drives off, so it is known on arrival when each plug comes free.
+That makes a queue one look at a heap, and first come, first served.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.roads.heap import pop, push
+from hpmp.schedule.charging import curve_of, hours_from_empty
+from hpmp.schedule.diary import (
+    CHARGE,
+    FAST,
+    NIGHT,
+    NO_PLUG,
+    QUEUE,
+    RESTING,
+    ROW,
+    STOP,
+    TRUCK,
+    pause_activity,
+    spend,
+)
+from hpmp.schedule.duty import (
+    TINY,
+    after_pause,
+    after_queueing,
+    fresh,
+)
+from hpmp.schedule.fleet import Fleet
+from hpmp.schedule.itineraries import END, with_room, write_steps
+from hpmp.schedule.labels import Labels, duty_of, new_labels, set_duty
+from hpmp.schedule.on_the_road import Output, drive_to_site
+from hpmp.schedule.planner import PARK, REST, Quest, World, battery_of, search
+
+_SAME = 1e-6  # hours or kWh by which a truck may be off its steps
+_NIGHTS_AHEAD = 3  # that a truck plans again
+_NO_ROWS = np.zeros(0, ROW)
+
+
+class Plugs(NamedTuple):
+    """For each site, its fast plugs and then its night plugs."""
+
+    are_endless: bool
+    first: np.ndarray
+    free: np.ndarray  # for each of those groups, a heap of when each plug comes free
+
+
+class Run(NamedTuple):
+    trucks: np.ndarray  # as they end
+    stops: np.ndarray  # in the order of arrival
+    haul_h: np.ndarray  # of each truck's hauls in turn; NaN for one that it does not finish
+    rows: np.ndarray  # by truck and time, if asked for
+
+
+def run_clock(
+    world: World, fleet: Fleet, counts: np.ndarray | None, rehearsal: Run | None = None
+) -> Run:
+    """`counts` holds each site's fast and night plugs; with None, no truck ever waits.
+
+    Rows are written only given a `rehearsal` of the same run, which has counted them.
+    """
+    groups = np.zeros(2 * len(world.sites.fast_kw), np.int64) if counts is None else counts.ravel()
+    first = np.append(0, np.cumsum(groups))
+    number = np.arange(first[-1]) - np.repeat(first[:-1], groups)
+    plugs = Plugs(counts is None, first, np.stack([np.full(first[-1], -np.inf), number], axis=1))
+    trucks, rows = np.zeros(len(fleet.course), TRUCK), _NO_ROWS
+    trucks["course"], trucks["step"] = fleet.course, fleet.step
+    trucks["haul"] = fleet.first_haul[:-1]
+    trucks["now_h"] = trucks["departure_h"] = trucks["haul_from_h"] = fleet.departure_h
+    trucks["kwh"] = world.courses.course["start_kwh"][fleet.course]
+    if rehearsal is not None:
+        each = rehearsal.trucks["row"]
+        trucks["row"], rows = np.cumsum(each) - each, np.zeros(each.sum(), ROW)
+    output = Output(np.full(fleet.first_haul[-1], np.nan), rows)
+    stops = _run(world, trucks, fleet.steps.copy(), plugs, new_labels(world.courses), output)
+    return Run(trucks, stops, *output)
+
+
+@kernel
+def _run(
+    world: World,
+    trucks: np.ndarray,
+    steps: np.ndarray,
+    plugs: Plugs,
+    labels: Labels,
+    output: Output,
+) -> np.ndarray:
+    stops, stopped, written = np.zeros(len(trucks), STOP), 0, len(steps)
+    arrivals, waiting, started = np.empty((len(trucks), 2)), int64(0), 0
+    while waiting or started < len(trucks):
+        # Trucks come in the order of departure, so the heap holds only those under way.
+        if started < len(trucks) and (not waiting or trucks[started].now_h <= arrivals[0, 0]):
+            number, started = int64(started), started + 1
+        else:
+            _, number, waiting = pop(arrivals, waiting)
+            if stopped == len(stops):
+                stops = with_room(stops, stopped + 1)
+            truck, stop, stopped = trucks[number], stops[stopped], stopped + 1
+            stop.truck = number
+            waits_h = _ask_for_plug(world, plugs, truck, steps[truck.step], stop)
+            parks = stop.wants_night and waits_h[NIGHT] == math.inf and truck.shift_h > 0
+            if not (parks or _is_on_time(truck, steps[truck.step], waits_h)):
+                steps = with_room(steps, written + len(labels.held))
+                written = _plan_again(world, truck, steps, written, waits_h, labels)
+                if truck.step == END:
+                    continue
+            if parks or (steps[truck.step].kind == PARK and truck.shift_h > 0):
+                _park(world, truck, stop.site, output.rows)
+                waiting = push(arrivals, waiting, truck.now_h, number)
+                continue
+            _charge(world, plugs, truck, steps[truck.step], stop, output.rows)
+        truck = trucks[number]
+        drive_to_site(world, truck, steps, output)
+        if truck.step != END:
+            is_parking = steps[truck.step].kind == PARK and truck.shift_h > 0
+            if is_parking:
+                _park(world, truck, world.courses.node[steps[truck.step].node].site, output.rows)
+            waiting = push(arrivals, waiting, truck.now_h, number)
+    return stops[:stopped]
+
+
+@inner_kernel
+def _wait_h(plugs: Plugs, group: int, now_h: float) -> float:
+    if plugs.are_endless:
+        return 0.0
+    if plugs.first[group] == plugs.first[group + 1]:
+        return math.inf
+    return max(plugs.free[plugs.first[group], 0] - now_h, 0.0)
+
+
+@inner_kernel
+def _charging_h(world: World, truck: Any, plug_kw: float, to_kwh: float) -> float:
+    curve = curve_of(battery_of(world.courses.course[truck.course]), plug_kw)
+    gain_h = hours_from_empty(curve, to_kwh) - hours_from_empty(curve, truck.kwh)
+    return world.driving.plug_in_h + max(gain_h, 0.0)
+
+
+@inner_kernel
+def _ask_for_plug(
+    world: World, plugs: Plugs, truck: Any, step: Any, stop: Any
+) -> tuple[float, float]:
+    """Note the stop, and return the waits for a fast plug and for a night plug.
+
+    No driver waits for a night plug longer than a fast charge takes. The truck then rests off the
+    plug, and loses that time in the morning.
+    """
+    site = int64(world.courses.node[step.node].site)
+    has_rested = truck.shift_h == 0 < step.shift_h
+    stop.site, stop.arrival_h = site, truck.now_h
+    stop.wants_night = step.kind == REST and not has_rested
+    stop.plug_kw = stop.queue_h = stop.hold_h = stop.from_kwh = stop.to_kwh = 0.0
+    stop.fast_h = _charging_h(world, truck, world.sites.fast_kw[site], step.leave_kwh)
+    fast_wait_h = _wait_h(plugs, 2 * site + FAST, truck.now_h)
+    night_wait_h = _wait_h(plugs, 2 * site + NIGHT, truck.now_h)
+    if night_wait_h > stop.fast_h:
+        night_wait_h = math.inf
+    stop.lost_h = min(night_wait_h, stop.fast_h) if stop.wants_night else fast_wait_h
+    return fast_wait_h, night_wait_h
+
+
+@inner_kernel
+def _is_on_time(truck: Any, step: Any, waits_h: tuple[float, float]) -> bool:
+    """Whether its steps still hold."""
+    wait_h = waits_h[NIGHT] if step.kind == REST else waits_h[FAST]
+    off_h = abs(truck.unbroken_h - step.unbroken_h) + abs(truck.driven_h - step.driven_h)
+    is_in_time = truck.shift_h + wait_h <= step.shift_h + step.slack_h + TINY
+    return wait_h < math.inf and is_in_time and off_h < _SAME and truck.kwh > step.kwh - _SAME
+
+
+@kernel
+def _plan_again(
+    world: World,
+    truck: Any,
+    steps: np.ndarray,
+    written: int,
+    waits_h: tuple[float, float],
+    labels: Labels,
+) -> int:
+    """Up to its first step after the haul, or a later night plug. Returns the steps' new end."""
+    course, start = world.courses.course[truck.course], steps[truck.step].node
+    then, layover = steps[truck.step].next, world.courses.node[start].next_layover
+    nights = 0
+    while then != END and steps[then].node < layover:
+        nights += steps[then].kind == REST
+        if nights == _NIGHTS_AHEAD:
+            break
+        then = steps[then].next
+    goal = (course.end, course.end_kwh) if then == END else (steps[then].node, steps[then].kwh)
+    for drives_on in (False, True):  # to another site, if no charge is to be had here
+        quest = Quest(truck.course, start, truck.kwh, duty_of(truck), *goal, *waits_h, drives_on)
+        if search(world, quest, labels):
+            truck.step = written
+            return write_steps(world, quest, labels, steps, written, then)
+    truck.step, truck.given_up_at = END, start
+    return written
+
+
+@inner_kernel
+def _park(world: World, truck: Any, site: int, rows: np.ndarray) -> None:
+    spend(rows, truck, RESTING, world.driving.rules.rest_h, 0.0, truck.kwh, site, NO_PLUG)
+    set_duty(truck, fresh())
+
+
+@inner_kernel
+def _charge(world: World, plugs: Plugs, truck: Any, step: Any, stop: Any, rows: np.ndarray) -> None:
+    if step.leave_kwh <= truck.kwh:
+        return
+    rules, site, kind = world.driving.rules, int64(stop.site), NIGHT if step.kind == REST else FAST
+    group, plug = 2 * site + kind, kind
+    stop.queue_h = _wait_h(plugs, group, truck.now_h)
+    stop.lost_h = max(stop.lost_h, stop.queue_h)
+    stop.plug_kw = world.driving.night_kw if kind == NIGHT else world.sites.fast_kw[site]
+    stop.from_kwh, stop.to_kwh, stop.at_night = truck.kwh, step.leave_kwh, kind == NIGHT
+    charging_h = _charging_h(world, truck, stop.plug_kw, step.leave_kwh)
+    stop.hold_h = max(charging_h, step.least_h)
+    if not plugs.are_endless:
+        free = plugs.free[plugs.first[group] : plugs.first[group + 1]]
+        _, number, size = pop(free, int64(len(free)))
+        plug += 2 * number
+    if stop.queue_h > 0:
+        spend(rows, truck, QUEUE, stop.queue_h, 0.0, truck.kwh, site, NO_PLUG)
+    spend(rows, truck, CHARGE, charging_h, 0.0, step.leave_kwh, site, plug)
+    if stop.hold_h > charging_h + TINY:
+        idle = pause_activity(stop.hold_h, rules)
+        spend(rows, truck, idle, stop.hold_h - charging_h, 0.0, truck.kwh, site, plug)
+    if not plugs.are_endless:
+        push(free, size, truck.now_h, number)
+    set_duty(truck, after_pause(after_queueing(duty_of(truck), stop.queue_h), rules, stop.hold_h))

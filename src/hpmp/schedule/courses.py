@@ -1,0 +1,139 @@
+"""A course is a trip as one type of truck meets it: a row of nodes from its start to its end."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.roads.road_map import RoadMap
+from hpmp.schedule.chances import Chances, find_chances
+from hpmp.schedule.charging import Battery
+from hpmp.schedule.halts import Halts
+from hpmp.schedule.terms import Terms
+from hpmp.simulation.passing import find_stations
+from hpmp.trips.chain import goal_km
+from hpmp.trips.longer_paths import find_hops, may_deviate, rerouted
+from hpmp.trips.routes import Refills, route_km
+from hpmp.trips.table import Trips
+
+NO_SITE = -1
+_DIESEL_NODE_HOURS = 8.0  # of driving, in which the planner meets few enough choices to try all
+
+NODE = np.dtype(
+    [
+        ("km", "f8"),
+        ("off_km", "f8"),  # both the way out and the way back
+        ("hours", "f8"),  # as in `Halts`, like the next two
+        ("leave_h", "f8"),
+        ("refills", "?"),
+        ("site", "i4"),
+        ("next_layover", "i8"),  # or the course's end
+    ],
+    align=True,
+)
+COURSE = np.dtype(
+    [
+        ("start", "i8"),  # nodes
+        ("end", "i8"),  # where a truck that cannot finish runs empty
+        ("start_kwh", "f8"),
+        ("end_kwh", "f8"),
+        ("route_km", "f8"),
+        ("finishes", "?"),
+        ("battery", "f8", len(Battery._fields)),
+    ],
+    align=True,
+)
+
+
+class Courses(NamedTuple):
+    """Those of the first type, for each trip; then those of the next."""
+
+    course: np.ndarray
+    node: np.ndarray
+
+
+def electric_courses(
+    roads: RoadMap,
+    trips: Trips,
+    halts: Halts,
+    site_xyz: np.ndarray,
+    is_limited: np.ndarray,
+    terms: Terms,
+) -> tuple[Courses, list[Trips]]:
+    """And for each type the trips on the paths that it takes, which are longer only if need be."""
+    count, parts, paths = len(trips.trucks), [], []
+    first = np.searchsorted(halts.trip[halts.refills], np.arange(count + 1))
+    refills = Refills(first, halts.km[halts.refills])
+    for battery in terms.batteries:
+        range_km = round(battery.kwh / battery.kwh_per_km, 9)
+        limits = {"range_km": range_km, "detour_km": terms.detour_km}
+        stations, driven = find_stations(roads, site_xyz, by_road=terms.by_road, **limits), trips
+        chances = find_chances(roads, driven, refills, stations, is_kept=is_limited, **limits)
+        stranded = np.flatnonzero(chances.reach_km < goal_km(trips, range_km))
+        if may_deviate(trips) and len(stranded) and len(site_xyz):
+            hops = find_hops(roads, trips, site_xyz, **limits, preferred_km=None)
+            driven = rerouted(roads, trips, hops, np.ones(len(site_xyz), bool), stranded)[0]
+            chances = find_chances(roads, driven, refills, stations, is_kept=is_limited, **limits)
+        parts.append(_courses(driven, halts, chances, battery, goal_km(driven, range_km)))
+        paths.append(driven)
+    return _joined(parts), paths
+
+
+def diesel_courses(trips: Trips, halts: Halts, speed_kmh: float) -> Courses:
+    """The same trips and halts for a truck that never stops for fuel."""
+    length_km, apart_km = route_km(trips.legs), _DIESEL_NODE_HOURS * speed_kmh
+    counts = np.maximum(np.ceil(length_km / apart_km).astype(np.int64) - 1, 0)
+    trip = np.repeat(np.arange(len(counts)), counts)
+    km = apart_km * (1 + np.arange(len(trip)) - np.repeat(np.cumsum(counts) - counts, counts))
+    everywhere = Halts(
+        halts.departure_h,
+        trip=np.append(halts.trip, trip),
+        km=np.append(halts.km, km),
+        hours=np.append(halts.hours, np.zeros(len(km))),
+        leave_h=np.append(halts.leave_h, np.full(len(km), np.nan)),
+        refills=np.ones(len(halts.km) + len(km), bool),
+    )
+    no_chances = Chances(length_km, trip[:0], km[:0], km[:0], trip[:0])
+    return _courses(trips, everywhere, no_chances, Battery(1.0, 0.0, math.inf, 1.0, 1.0), length_km)
+
+
+def _courses(
+    trips: Trips, halts: Halts, chances: Chances, battery: Battery, goals_km: np.ndarray
+) -> Courses:
+    length_km, each = route_km(trips.legs), np.arange(len(trips.trucks))
+    end_km = np.minimum(chances.reach_km, length_km)
+    starts, stops = _nodes(np.zeros(len(each))), _nodes(chances.km)
+    stops["off_km"], stops["site"] = chances.off_km, chances.site
+    stands = _nodes(halts.km)
+    for name in ("hours", "leave_h", "refills"):
+        stands[name] = getattr(halts, name)
+    node = np.concatenate([starts, stops, stands, _nodes(end_km)], dtype=NODE)
+    trip = np.concatenate([each, chances.trip, halts.trip, each])
+    kept = np.flatnonzero(node["km"] <= end_km[trip])
+    order = kept[np.lexsort((node["km"][kept], trip[kept]))]
+    node, first = node[order], np.searchsorted(trip[order], np.arange(len(each) + 1))
+    ends = np.union1d(np.flatnonzero(~np.isnan(node["leave_h"])), first[1:] - 1)
+    node["next_layover"] = np.append(ends, -1)[np.searchsorted(ends, np.arange(len(node)), "right")]
+    course = np.zeros(len(each), COURSE)
+    course["start"], course["end"], course["battery"] = first[:-1], first[1:] - 1, battery
+    course["start_kwh"] = trips.start_charge * battery.kwh
+    course["end_kwh"] = (np.minimum(chances.reach_km, goals_km) - end_km) * battery.kwh_per_km
+    course["route_km"], course["finishes"] = length_km, chances.reach_km >= goals_km
+    return Courses(course, node)
+
+
+def _nodes(km: np.ndarray) -> np.ndarray:
+    node = np.zeros(len(km), NODE)
+    node["km"], node["site"], node["leave_h"] = np.maximum(km, 0), NO_SITE, np.nan
+    return node
+
+
+def _joined(parts: list[Courses]) -> Courses:
+    before = 0
+    for course, node in parts:
+        course["start"] += before
+        course["end"] += before
+        node["next_layover"] += before
+        before += len(node)
+    courses, nodes = zip(*parts, strict=True)
+    return Courses(np.concatenate(courses, dtype=COURSE), np.concatenate(nodes, dtype=NODE))

@@ -1,0 +1,96 @@
+"""What a run says of each site, and of the whole plan."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hpmp.schedule.clock import Run
+from hpmp.schedule.diary import FAST, NIGHT
+from hpmp.schedule.load import SLOTS, Load
+from hpmp.schedule.plugs import Sized, late_and_made
+from hpmp.schedule.stage import Stage
+
+
+def site_figures(stage: Stage, sized: Sized, load: Load) -> pl.DataFrame:
+    """A row for each station of the plan."""
+    sites, days = len(sized.plugs), stage.period.days
+    stops = sized.run.stops[sized.run.stops["hold_h"] > 0]
+    late, made = late_and_made(sized.run.stops, stage.terms.target_h, sites)
+    kwh, held_h = (
+        np.bincount(stops["site"], values, sites)
+        for values in (stops["to_kwh"] - stops["from_kwh"], stops["hold_h"])
+    )
+    waits_h = np.append(stops["queue_h"][np.lexsort((stops["queue_h"], stops["site"]))], 0.0)
+    p95 = np.where(made > 0, np.cumsum(made) - made + np.ceil(0.95 * made - 1e-9) - 1, -1)
+    return pl.DataFrame(
+        {
+            "fast_plugs": sized.plugs[:, FAST],
+            "night_plugs": sized.plugs[:, NIGHT],
+            "grid_kw": load.peak_kw.round(3),
+            "kwh_per_day": (kwh / days).round(3),
+            "wait_p95_minutes": (60 * waits_h[p95.astype(np.int64)]).round(3),
+            "stops_per_day": (made / days).round(6),
+            "late_share": np.minimum(late.sum(axis=1) / np.maximum(made, 1), 1).round(6),
+            "utilisation": np.minimum(held_h / (24 * days * sized.plugs.sum(axis=1)), 1).round(6),
+            "fast_kw": stage.world.sites.fast_kw,
+            "overflows": sized.overflows,
+        }
+    )
+
+
+def diesel_by_haul(stage: Stage, sized: Sized) -> np.ndarray:
+    """Beside the run's `haul_h`."""
+    first, own = np.cumsum(stage.hauls) - stage.hauls, sized.fleet.first_haul
+    start = np.repeat(first[sized.draw.trip] - own[:-1], np.diff(own))
+    return stage.diesel_hours()[start + np.arange(own[-1])]
+
+
+def plan_figures(
+    stage: Stage, sized: Sized, diesel_h: np.ndarray, other_seed: Run
+) -> dict[str, Any]:
+    run, period = sized.run, stage.period
+    is_done = ~np.isnan(run.haul_h) & (diesel_h > 0)
+    extra_h, diesel_h = (run.haul_h - diesel_h)[is_done], diesel_h[is_done]
+    waits_h = run.stops["queue_h"][run.stops["hold_h"] > 0]
+    figures = {
+        "extra_hours_median": _quantile(extra_h, 0.5),
+        "extra_hours_p95": _quantile(extra_h, 0.95),
+        "extra_share_median": _quantile(extra_h / diesel_h, 0.5),
+        "extra_share_p95": _quantile(extra_h / diesel_h, 0.95),
+        "extra_share_total": extra_h.sum() / diesel_h.sum() if len(extra_h) else None,
+        "wait_mean_minutes": 60 * waits_h.mean() if len(waits_h) else None,
+        "wait_p95_minutes": _quantile(60 * waits_h, 0.95),
+        "late_share": _late_share(stage, run),
+        "late_share_other_seed": _late_share(stage, other_seed),
+        "days": period.days,
+        "fleet_scale": period.scale,
+    }
+    start = None
+    if period.start_us is not None:
+        moment = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=period.start_us)
+        start = moment.strftime("%Y-%m-%dT%H:%MZ")
+    return {
+        "trucks": len(run.trucks),
+        "stranded": int(np.isnan(run.haul_h[sized.fleet.first_haul[1:] - 1]).sum()),
+        "hauls": len(extra_h),
+        "stops": len(waits_h),
+        **{name: None if x is None else round(float(x), 6) + 0.0 for name, x in figures.items()},
+        "clock_start": start,
+    }
+
+
+def mean_day(stage: Stage, load: Load) -> pl.DataFrame:
+    kw = (load.slot_kwh * SLOTS / 24 / stage.period.days).round(3)
+    hour = np.arange(SLOTS) * 24 / SLOTS
+    return pl.DataFrame({"hour": hour, "fast_kw": kw[:, FAST], "night_kw": kw[:, NIGHT]})
+
+
+def _quantile(values: np.ndarray, share: float) -> float | None:
+    return float(np.quantile(values, share, method="inverted_cdf")) if len(values) else None
+
+
+def _late_share(stage: Stage, run: Run) -> float | None:
+    late, made = late_and_made(run.stops, stage.terms.target_h, len(stage.rooms))
+    return min(late.sum() / made.sum(), 1) if made.any() else None

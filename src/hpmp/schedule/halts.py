@@ -1,0 +1,87 @@
+"""Where a recorded trip must stand still: layovers between its hauls, and its own chargers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import kernel
+from hpmp.schedule.terms import Terms
+from hpmp.trips.routes import HOUR_US, Fixes, owner_of_rows, route_km
+from hpmp.trips.table import Trips, has_clock
+
+STILL_KM = 2.0  # of route, within which a truck is taken to stay in one place
+
+
+class Halts(NamedTuple):
+    """By trip and km. The first column has a row for each trip instead."""
+
+    departure_h: np.ndarray  # after the trip's first fix
+    trip: np.ndarray
+    km: np.ndarray
+    hours: np.ndarray  # the least that it lasts
+    leave_h: np.ndarray  # of a layover: the recorded departure, after the trip's own. Else NaN
+    refills: np.ndarray
+
+
+def find_halts(trips: Trips, terms: Terms) -> Halts:
+    departure_h, length_km = np.zeros(len(trips.trucks)), route_km(trips.legs)
+    found = np.empty((0, 3))
+    if has_clock(trips):
+        found = _layovers(trips.fixes, terms.keys.speed_kmh, terms.keys.layover_hours)
+    trip, km, leave_h = found[:, 0].astype(np.int64), found[:, 1], found[:, 2]
+    at_start = km <= STILL_KM
+    np.maximum.at(departure_h, trip[at_start], leave_h[at_start])
+    on_the_way = ~at_start & (km < length_km[trip] - STILL_KM)
+    trip, km, leave_h = (column[on_the_way] for column in (trip, km, leave_h - departure_h[trip]))
+    rules = terms.driving.rules
+    hours = np.full(len(km), rules.rest_h if rules.rest_h < math.inf else rules.break_h)
+    layovers = Halts(departure_h, trip, km, hours, leave_h, np.zeros(len(km), bool))
+    if terms.rest_charge_hours is None:
+        return layovers
+    return _with_refills(layovers, trips, terms.rest_charge_hours)
+
+
+def _with_refills(layovers: Halts, trips: Trips, least_h: float) -> Halts:
+    """A stay that refills the battery is the layover in its place, or else a halt of its own."""
+    stays, length_km = trips.stays, route_km(trips.legs)
+    owner = owner_of_rows(stays.first)
+    is_long = (stays.hours > least_h) & (stays.from_km > 0) & (stays.from_km < length_km[owner])
+    trip, km, hours = owner[is_long], stays.from_km[is_long], stays.hours[is_long]
+    apart_km = length_km.max(initial=0) + 4 * STILL_KM
+    known, sought = np.append(layovers.trip * apart_km + layovers.km, np.inf), trip * apart_km + km
+    near = np.searchsorted(known, sought - STILL_KM)
+    is_new = known[near] > sought + STILL_KM
+    refills, count = np.isin(np.arange(len(layovers.km)), near[~is_new]), is_new.sum()
+    columns = [
+        np.append(layovers.trip, trip[is_new]),
+        np.append(layovers.km, km[is_new]),
+        np.append(np.maximum(layovers.hours, refills * least_h), hours[is_new]),
+        np.append(layovers.leave_h, np.full(count, np.nan)),
+        np.append(refills, np.ones(count, bool)),
+    ]
+    order = np.lexsort((columns[1], columns[0]))
+    return Halts(layovers.departure_h, *(column[order] for column in columns))
+
+
+@kernel
+def _layovers(fixes: Fixes, speed_kmh: float, least_h: float) -> np.ndarray:
+    """Trip, km and departure; also of the stand that a trip begins with, however short.
+
+    All time that the driving does not explain counts, so a silence does too.
+    """
+    found, count = np.empty((len(fixes.km), 3)), 0
+    for trip in range(len(fixes.first) - 1):
+        first, last = fixes.first[trip], fixes.first[trip + 1] - 1
+        start = first
+        while start < last:
+            end = start + 1
+            while end < last and fixes.km[end] - fixes.km[start] <= STILL_KM:
+                end += 1
+            leave_us = fixes.time_us[end] - (fixes.km[end] - fixes.km[start]) / speed_kmh * HOUR_US
+            if leave_us - fixes.time_us[start] >= (least_h if start > first else 0) * HOUR_US:
+                found[count, 0], found[count, 1] = trip, fixes.km[start]
+                found[count, 2] = (leave_us - fixes.time_us[first]) / HOUR_US
+                count += 1
+            start = end
+    return found[:count]

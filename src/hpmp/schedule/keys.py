@@ -1,0 +1,141 @@
+"""The config's `schedule` and `money` sections."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from hpmp.keys import Count, NonNegative, Number, Positive, Section, Seed, Share
+
+_Hours = Annotated[Number, Field(ge=0.1)]
+
+
+class RuleSet(Section):
+    """Limits on a driver, in hours. One that is null does not apply."""
+
+    break_after_hours: _Hours | None = None
+    break_hours: Positive | None = None
+    shift_driving_hours: _Hours | None = None
+    shift_hours: _Hours | None = None
+    rest_hours: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if (self.break_after_hours is None) != (self.break_hours is None):
+            raise ValueError("set both break_after_hours and break_hours, or neither")
+        if (self.rest_hours is None) == bool(self.shift_hours or self.shift_driving_hours):
+            raise ValueError("set rest_hours with shift_hours or shift_driving_hours, or none")
+        if self.rest_hours and self.rest_hours <= (self.break_hours or 0):
+            raise ValueError("a rest is longer than a break: raise rest_hours")
+        return self
+
+
+RULE_SETS = {
+    name: RuleSet(**dict(zip(RuleSet.model_fields, hours, strict=True)))
+    for name, hours in {
+        "br": (5.5, 0.5, None, 13, 11),
+        "eu": (4.5, 0.75, 9, 13, 11),
+        "us": (8, 0.5, 11, 14, 10),
+        "none": (None,) * 5,
+    }.items()
+}
+
+
+class TruckType(Section):
+    """What is null is as `vehicle` and `sizing` have it."""
+
+    share: Positive = 1.0
+    battery_kwh: Positive | None = None
+    consumption_kwh_per_km: Positive | None = None
+    charge_kw: Positive | None = None
+
+
+class Schedule(Section):
+    """Every truck on one clock, and the plugs that keep its waits short."""
+
+    plans: list[str] | None = None
+    """The plans to schedule. null: all but the ceiling. []: none."""
+    rules: str = "br"
+    """The driving rules: a name in rule_sets."""
+    rule_sets: dict[str, RuleSet] = RULE_SETS
+    """A break after so much driving; a rest after a shift's driving, or its whole length. Change
+    a number, or add a set."""
+    speed_kmh: Annotated[Number, Field(ge=1, le=200)] = 70.0
+    """Of every truck, electric or diesel."""
+    wait_p95_minutes: NonNegative = 10.0
+    """At each site, 95% of stops wait no longer than this."""
+    trucks: dict[str, TruckType] = {}
+    """Types by name, each with its share, battery_kwh, consumption_kwh_per_km and charge_kw.
+    What is left out is as vehicle and sizing have it."""
+    night_kw: Positive = 100.0
+    """Power of a night plug. A fast one has sizing.charger_kw."""
+    taper_from: Share = 0.8
+    """Above this share of its battery, a truck takes less and less power."""
+    taper_to: Annotated[Number, Field(ge=0.01, le=1)] = 0.2
+    """The share of its power that it takes when full. 1: no taper."""
+    plug_in_minutes: Annotated[NonNegative, Field(le=60)] = 5.0
+    """Of each stop, spent on parking, plugging in and paying."""
+    layover_hours: Annotated[Number, Field(ge=1)] = 12.0
+    """A recorded stop this long ends a haul. Shorter ones give way to the rules' own."""
+    days: Annotated[Count, Field(le=366)] = 7
+    """Of departures, for flows."""
+    departures: Annotated[list[NonNegative], Field(min_length=24, max_length=24)] = [
+        *(1, 1, 1, 2, 3, 5, 6, 7, 7, 6, 6, 6),
+        *(6, 6, 6, 6, 5, 5, 4, 3, 3, 2, 2, 1),
+    ]
+    """For flows, the weight of each hour from midnight. The default is an assumption."""
+    max_million_km: Positive = 500.0
+    """The most driving that is simulated, which bounds memory. Beyond it flows get fewer days,
+    and then the fleet is thinned, as the report says."""
+    seed: Seed = 1
+    """Decides the departures, and each truck's type."""
+
+    @field_validator("rule_sets", mode="before")
+    @classmethod
+    def _over_the_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        sets = {name: rules.model_dump() for name, rules in RULE_SETS.items()}
+        for name, own in given.items():
+            sets[name] = sets.get(name, {}) | own if isinstance(own, dict) else own
+        return sets
+
+    @field_validator("departures")
+    @classmethod
+    def _some_depart(cls, weights: list[float]) -> list[float]:
+        if not any(weights):
+            raise ValueError("give some hour a weight above 0")
+        return weights
+
+    @model_validator(mode="after")
+    def _rules_are_known(self) -> Self:
+        if self.rules not in self.rule_sets:
+            raise ValueError(
+                f"schedule.rules is {self.rules!r}: choose one of {', '.join(self.rule_sets)}, "
+                "or add it to schedule.rule_sets"
+            )
+        return self
+
+
+class Money(Section):
+    """Every default is an assumption of a plausible size in US dollars, and no quote."""
+
+    currency: Annotated[str, Field(min_length=1, max_length=20)] = "USD"
+    """The name of the currency that the amounts below are in. Nothing is converted."""
+    site: NonNegative | None = 100_000.0
+    """To open a new site. null: each station's own cost, if your file gives it in this currency."""
+    fast_plug: NonNegative = 150_000.0
+    """Bought and installed."""
+    night_plug: NonNegative = 35_000.0
+    """Bought and installed."""
+    connection_per_kw: NonNegative = 250.0
+    """For the grid connection."""
+    energy_per_kwh: NonNegative = 0.12
+    """What a site pays."""
+    price_per_kwh: NonNegative = 0.35
+    """What a truck pays."""
+    years: Annotated[Number, Field(ge=1, le=100)] = 10.0
+    """Over which a site must earn its cost back."""
+    interest: Share = 0.08
+    """A year."""
+    upkeep: Share = 0.03
+    """A year, as a share of the cost."""

@@ -1,0 +1,94 @@
+"""A truck between two sites: its driving, its pauses and its halts."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64
+from hpmp.schedule.courses import NO_SITE
+from hpmp.schedule.diary import (
+    CHARGE,
+    DRIVE,
+    NO_PLUG,
+    RESTING,
+    pause_activity,
+    spend,
+)
+from hpmp.schedule.duty import (
+    TINY,
+    after_driving,
+    after_pause,
+    forced_pause,
+    fresh,
+    stint_h,
+)
+from hpmp.schedule.itineraries import END
+from hpmp.schedule.labels import duty_of, set_duty
+from hpmp.schedule.planner import World, battery_of
+
+
+class Output(NamedTuple):
+    haul_h: np.ndarray
+    rows: np.ndarray
+
+
+@inner_kernel
+def drive_to_site(world: World, truck: Any, steps: np.ndarray, output: Output) -> None:
+    """On from its step, by way of any halts, to its next site or to its end."""
+    nodes, course = world.courses.node, world.courses.course[truck.course]
+    while True:
+        step = steps[truck.step]
+        node, target = step.node, course.end if step.next == END else steps[step.next].node
+        km, asked = nodes[node].km - nodes[node].off_km, int64(0)
+        while node < target:
+            node = min(nodes[node].next_layover, target)
+            left_km, km = nodes[node].km + nodes[node].off_km - km, nodes[node].km
+            asked = _drive(world, truck, left_km, int64(step.choices), asked, output.rows)
+            if nodes[node].site == NO_SITE and node < course.end:
+                least_h = steps[step.next].least_h if node == target else nodes[node].hours
+                _halt(world, truck, nodes[node], least_h, output)
+        truck.step = step.next
+        if truck.step == END and course.finishes:
+            output.haul_h[truck.haul] = truck.now_h - truck.haul_from_h
+        if truck.step == END and not truck.has_rows:
+            spend(output.rows, truck, DRIVE, 0.0, 0.0, truck.kwh, NO_SITE, NO_PLUG)
+        if truck.step == END or nodes[target].site != NO_SITE:
+            return
+
+
+@inner_kernel
+def _drive(world: World, truck: Any, km: float, choices: int, asked: int, rows: np.ndarray) -> int:
+    rules, speed_kmh = world.driving.rules, world.driving.speed_kmh
+    kwh_per_km, left_h = battery_of(world.courses.course[truck.course]).kwh_per_km, km / speed_kmh
+    while left_h > 0:
+        hours = stint_h(duty_of(truck), rules)
+        hours = left_h if left_h <= hours + TINY else hours
+        if hours > 0:
+            kwh = max(truck.kwh - hours * speed_kmh * kwh_per_km, 0.0)
+            spend(rows, truck, DRIVE, hours, hours * speed_kmh, kwh, NO_SITE, NO_PLUG)
+        duty, left_h = after_driving(duty_of(truck), hours), left_h - hours
+        if left_h > 0:
+            pause_h, asked = forced_pause(duty, rules, choices, asked)
+            activity = pause_activity(pause_h, rules)
+            spend(rows, truck, activity, pause_h, 0.0, truck.kwh, NO_SITE, NO_PLUG)
+            duty = after_pause(duty, rules, pause_h)
+        set_duty(truck, duty)
+    return asked
+
+
+@inner_kernel
+def _halt(world: World, truck: Any, node: Any, hours: float, output: Output) -> None:
+    rules, full_kwh = world.driving.rules, battery_of(world.courses.course[truck.course]).kwh
+    is_layover, kwh = not math.isnan(node.leave_h), full_kwh if node.refills else truck.kwh
+    if is_layover:
+        output.haul_h[truck.haul], truck.haul = truck.now_h - truck.haul_from_h, truck.haul + 1
+        hours = max(hours, truck.departure_h + node.leave_h - truck.now_h)
+        truck.haul_from_h = truck.now_h + hours
+    elif truck.shift_h + hours > rules.shift_h + TINY:
+        hours = max(hours, rules.rest_h)
+    activity = RESTING if is_layover else pause_activity(hours, rules)
+    if hours > 0:
+        activity = CHARGE if kwh > truck.kwh else activity
+        spend(output.rows, truck, activity, hours, 0.0, kwh, NO_SITE, NO_PLUG)
+    set_duty(truck, fresh() if is_layover else after_pause(duty_of(truck), rules, hours))

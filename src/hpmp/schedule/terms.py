@@ -1,0 +1,80 @@
+"""What a schedule is made under, gathered from the config's sections."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from hpmp.schedule.charging import Battery
+from hpmp.schedule.duty import Rules
+from hpmp.schedule.keys import Schedule, TruckType
+
+DEFAULT_TYPE = "standard"
+
+
+class Driving(NamedTuple):
+    rules: Rules
+    speed_kmh: float
+    plug_in_h: float
+    night_kw: float
+
+
+@dataclass(frozen=True)
+class Terms:
+    keys: Schedule
+    range_km: float
+    consumption_kwh_per_km: float
+    charger_kw: float
+    fleet_scale: float = 1.0
+    detour_km: float = 5.0
+    by_road: bool = True
+    rest_charge_hours: float | None = None
+    # Each with the connection for its full power. They only rank one mix against another.
+    fast_plug_cost: float = 1.0
+    night_plug_cost: float = 1.0
+
+    @classmethod
+    def of(cls, params: Mapping[str, Any]) -> Self:
+        return cls(**{**params, "keys": Schedule(**params["keys"])})
+
+    @property
+    def driving(self) -> Driving:
+        keys, limits = self.keys, self.keys.rule_sets[self.keys.rules]
+        rules = Rules(
+            break_after_h=limits.break_after_hours or math.inf,
+            break_h=limits.break_hours or 0.0,
+            shift_driving_h=limits.shift_driving_hours or math.inf,
+            shift_h=limits.shift_hours or math.inf,
+            rest_h=limits.rest_hours or math.inf,
+        )
+        night_kw = float(min(keys.night_kw, self.charger_kw))
+        return Driving(rules, keys.speed_kmh, keys.plug_in_minutes / 60, night_kw)
+
+    @property
+    def types(self) -> dict[str, TruckType]:
+        """By name, so that the order in a file decides nothing."""
+        return dict(sorted(self.keys.trucks.items())) or {DEFAULT_TYPE: TruckType()}
+
+    @property
+    def shares(self) -> np.ndarray:
+        shares = np.array([kind.share for kind in self.types.values()])
+        return shares / shares.sum()
+
+    @property
+    def batteries(self) -> list[Battery]:
+        return [
+            Battery(
+                kwh=float(kind.battery_kwh or self.range_km * self.consumption_kwh_per_km),
+                kwh_per_km=float(kind.consumption_kwh_per_km or self.consumption_kwh_per_km),
+                charge_kw=float(kind.charge_kw or self.charger_kw),
+                taper_from=self.keys.taper_from,
+                taper_to=self.keys.taper_to,
+            )
+            for kind in self.types.values()
+        ]
+
+    @property
+    def target_h(self) -> float:
+        return self.keys.wait_p95_minutes / 60

@@ -1,0 +1,77 @@
+"""The most trucks for a budget, by branch and bound, with the bound that is left when it stops."""
+
+import heapq
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hpmp.roads.box_tree import index_points
+from hpmp.siting.highs_threads import own_thread_pool
+from hpmp.siting.route_cover.journeys.needs import Needs, trucks_served
+from hpmp.siting.route_cover.journeys.relaxation import Relaxation, Relaxed
+from hpmp.siting.route_cover.journeys.swaps import Swaps
+from hpmp.sphere import to_xyz
+
+TOLERANCE = 1e-7  # of the trucks served
+_ROOT_ROUNDS, _ROUNDS, _SLACK = 60, 6, 0.002
+_WHOLE = 1e-6
+_REGIONS = 16
+
+
+class Found(NamedTuple):
+    built: np.ndarray
+    bound: float  # on the trucks of any plan
+    share: np.ndarray  # of each site, in the first relaxation
+
+
+def search_budget(
+    needs: Needs, sites: pl.DataFrame, budget: float, start: np.ndarray, work: float
+) -> Found:
+    """A plan no worse than `start`. The search ends with a proof, or when the `work` is done."""
+    if not len(needs.groups.member):
+        return Found(start, needs.trucks.sum(), np.zeros(len(sites)))
+    cost = sites["cost"].to_numpy(writable=True)
+    swaps = Swaps(needs, cost, budget)
+    with own_thread_pool():
+        relaxation = Relaxation(needs, _regions(needs, sites), cost, budget)
+        found = _branch_and_bound(relaxation, swaps, start, work)
+    return found._replace(built=swaps.without_idle(found.built))
+
+
+def _regions(needs: Needs, sites: pl.DataFrame) -> np.ndarray:
+    """A group goes by one of its sites, and a box tree's leaves keep near sites together."""
+    leaf_sites = index_points(to_xyz(sites["lat"], sites["lon"])).leaf[:, 0]
+    place = np.argsort(leaf_sites[leaf_sites >= 0])
+    row = needs.groups.member[needs.groups.first[:-1].clip(max=len(needs.groups.member) - 1)]
+    return place[needs.rows.member[needs.rows.first[row]]] * _REGIONS // len(sites)
+
+
+def _branch_and_bound(
+    relaxation: Relaxation, swaps: Swaps, start: np.ndarray, work: float
+) -> Found:
+    """Always the branch with the highest bound next."""
+    root = relaxation.solve({}, _ROOT_ROUNDS, 0.0, _SLACK / 2)
+    plans = (swaps.improved(built, work / 4) for built in (start, swaps.rounded(root.share)))
+    best = max(plans, key=lambda built: trucks_served(swaps.needs, built))
+    most, order = trucks_served(swaps.needs, best), count()
+    root = root._replace(bound=min(root.bound, swaps.needs.trucks.sum()))
+    pending: list[tuple[float, int, dict[int, bool], Relaxed]] = [(-root.bound, -1, {}, root)]
+    while pending and -pending[0][0] > most * (1 + TOLERANCE):
+        if relaxation.work + swaps.work > work:
+            break
+        *_, fixed, relaxed = heapq.heappop(pending)
+        if trucks_served(swaps.needs, built := swaps.rounded(relaxed.share)) > most:
+            best = swaps.improved(built, work / 4)
+            most = trucks_served(swaps.needs, best)
+        doubt = np.minimum(relaxed.share, 1 - relaxed.share)
+        # With whole shares and a bound above the best, only more cuts are missing.
+        site, is_whole = int(doubt.argmax()), doubt.max() <= _WHOLE
+        for side in [fixed] if is_whole else [fixed | {site: True}, fixed | {site: False}]:
+            enough = most * (1 + TOLERANCE)
+            child = relaxation.solve(side, _ROUNDS, enough, 0.0 if is_whole else _SLACK)
+            if (bound := min(child.bound, relaxed.bound)) > enough:
+                heapq.heappush(pending, (-bound, next(order), side, child._replace(bound=bound)))
+    highest = -pending[0][0] if pending else most
+    return Found(best, highest if highest > most * (1 + TOLERANCE) else most, root.share)

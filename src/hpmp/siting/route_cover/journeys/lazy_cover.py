@@ -1,0 +1,80 @@
+"""A cheapest cover whose rows are learnt from the plans that fail.
+
+Every row holds for every plan, so a bound on covering some of them is a bound on covering all.
+"""
+
+import logging
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hpmp.siting.route_cover.journeys.separators import Separators
+from hpmp.siting.route_cover.matrix import Sets, hits, keep_sets, no_sets, set_count, stack
+from hpmp.siting.route_cover.reduction import drop_implied_rows
+from hpmp.siting.route_cover.set_cover import Cover, meets, solve_set_cover
+
+log = logging.getLogger(__name__)
+
+_ROUNDS, _TRIPS_PER_ROUND, _QUICK_EFFORT = 200, 1000, 0.1
+
+
+def cover_lazily(
+    tiers: Sequence[Separators], rows: Sets, cost: np.ndarray, existing: np.ndarray, effort: float
+) -> tuple[Sets, Cover]:
+    """Quick covers until one serves all; then proved ones, until one does or none is cheaper."""
+    best, bound = None, 0.0
+    cover = solve_set_cover(rows, cost, _QUICK_EFFORT, prove=False)
+    for _ in range(math.ceil(_ROUNDS * effort)):
+        missing, was_proved = _missing_rows(tiers, cover.chosen | existing), best is not None
+        if not set_count(missing):
+            if best is None or cost @ cover.chosen < cost @ best:
+                best = cover.chosen
+            if was_proved:
+                break
+        rows = _with_rows(rows, missing, len(cost))
+        is_proving = best is not None
+        cover = solve_set_cover(rows, cost, effort * (is_proving or _QUICK_EFFORT), is_proving)
+        bound = max(bound, cover.lower_bound)
+        log.info("%d rows are covered at a cost of %g", set_count(rows), cost @ cover.chosen)
+        if best is not None and meets(math.fsum(cost[best]), bound):
+            break
+    if best is None:
+        best, rows = _completed(tiers, rows, cover.chosen, cost, existing)
+        cover = solve_set_cover(rows, cost, effort)
+    return rows, cover._replace(chosen=best, lower_bound=max(bound, cover.lower_bound))
+
+
+def _missing_rows(tiers: Sequence[Separators], built: np.ndarray) -> Sets:
+    """Of the shortest journeys that fail, whose rows are small and so imply most others."""
+    parts = [no_sets()]
+    for tier in tiers:
+        failed = np.flatnonzero(~tier.served(built))
+        shortest = np.argsort(tier.hops.longest_km[failed], kind="stable")[:_TRIPS_PER_ROUND]
+        if len(failed):
+            parts.append(tier.rows(built, np.sort(failed[shortest]))[1])
+    return stack(parts)
+
+
+def _with_rows(rows: Sets, more: Sets, sites: int) -> Sets:
+    return drop_implied_rows(stack([rows, more]), sites)
+
+
+def _completed(
+    tiers: Sequence[Separators],
+    rows: Sets,
+    chosen: np.ndarray,
+    cost: np.ndarray,
+    existing: np.ndarray,
+) -> tuple[np.ndarray, Sets]:
+    """When the rounds run out: add sites until all are served, and drop those not needed then."""
+    chosen = chosen.copy()
+    while set_count(missing := _missing_rows(tiers, chosen | existing)):
+        rows = _with_rows(rows, missing, len(cost))
+        unmet = keep_sets(rows, hits(rows, chosen) == 0)
+        chosen |= solve_set_cover(unmet, cost, _QUICK_EFFORT, prove=False).chosen
+    for site in sorted(np.flatnonzero(chosen), key=lambda site: -cost[site]):
+        chosen[site] = False
+        is_spare = hits(rows, chosen).all()
+        chosen[site] = not (is_spare and all(t.served(chosen | existing).all() for t in tiers))
+    return chosen, rows

@@ -1,0 +1,165 @@
+"""The most trucks whose journeys a budget can serve, with a bound on what any plan could.
+
+It is judged at the true range: it gives up the reserve before it gives up trucks.
+"""
+
+import logging
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hpmp.siting.plan import Plan
+from hpmp.siting.problem import Problem
+from hpmp.siting.route_cover.journeys.branching import TOLERANCE, Found, search_budget
+from hpmp.siting.route_cover.journeys.cheapest import cheapest_plan
+from hpmp.siting.route_cover.journeys.driving import driven_plan, finishers
+from hpmp.siting.route_cover.journeys.needs import NeedList
+from hpmp.siting.route_cover.journeys.separators import Separators
+from hpmp.siting.route_cover.leftover import safety_sites
+from hpmp.siting.route_cover.rows import rows_by_trip
+from hpmp.siting.route_cover.set_cover import meets
+from hpmp.siting.route_cover.settings import CoverSettings
+from hpmp.siting.route_cover.stop_choice import caution, finishing_trucks
+from hpmp.trips.longer_paths import may_deviate
+from hpmp.trips.passes import Caution, can_finish
+
+log = logging.getLogger(__name__)
+
+_WORK = 8e9  # of the search; some twenty seconds
+# The heaviest journeys are listed, up to this size. In the bound, the rest count as served.
+_MOST_ENTRIES, _TRIPS_AT_A_TIME = 20_000_000, 10_000
+_ROUNDS, _TRIPS_PER_ROUND = 16, 20_000  # of learning the rows of longer paths
+_RESERVE_SHARES = 0.5, 0.0  # that a budget which might serve all tries to keep
+
+
+def plan_for_budget(
+    problem: Problem, settings: CoverSettings, full: pl.DataFrame, budget: float
+) -> Plan:
+    """No worse than the affordable start of the full plan's build order."""
+    sites, existing = problem.sites, problem.sites["existing"].to_numpy()
+    ranked, cost = full.filter(~pl.col("existing")).sort("rank"), sites["cost"].to_numpy()
+    is_affordable = meets(ranked["cost"].to_numpy().cumsum(), budget)
+
+    def served(built: np.ndarray) -> float:
+        stations = sites.filter(built | existing)
+        return math.fsum(problem.trips.trucks[finishers(problem, stations, settings.detour_km)[0]])
+
+    plans = [_among(sites, ranked.filter(is_affordable))]
+    found = _on_shortest_paths(problem, settings, budget, plans[0])
+    if may_deviate(problem.trips):
+        plans.append(found.built)
+        found = _on_longer_paths(problem, settings, budget, found.built)
+    is_whole = not (settings.redundancy and may_deviate(problem.trips))
+    servable = served(_among(sites, full) if is_whole else np.ones(len(sites), bool))
+    best = None
+    if settings.reserve_km and found.bound >= servable * (1 - TOLERANCE):
+        best = _serving_all(problem, settings, budget)
+    if best is None:
+        distinct = np.unique([*plans, found.built], axis=0)
+        best = max(distinct, key=lambda built: (served(built), -cost @ built)) | existing
+        if settings.journeys_may_stop_badly:
+            best = _for_algorithm_1(problem, settings, budget, best, served(best))
+    if settings.spend_all:
+        best[safety_sites(problem, settings.detour_km, best, budget)] = True
+    plan = driven_plan(problem, best, settings.detour_km)
+    gap = _gap_summary(plan.summary["trucks_served"], min(float(found.bound), servable))
+    spent = {"budget": float(budget), "cost": math.fsum(plan.stations["cost"])}
+    return Plan(plan.stations, gap | spent | plan.summary)
+
+
+def _among(sites: pl.DataFrame, stations: pl.DataFrame) -> np.ndarray:
+    return sites["station_id"].is_in(stations["station_id"].implode()).to_numpy()
+
+
+def _serving_all(problem: Problem, settings: CoverSettings, budget: float) -> np.ndarray | None:
+    """From the same sites, with less of the reserve."""
+    for share in _RESERVE_SHARES:
+        lesser = replace(
+            settings, reserve_km=share * settings.reserve_km, protect="seen", redundancy=False
+        )
+        plan = cheapest_plan(problem, lesser)
+        if meets(plan.summary["cost"], budget):
+            return _among(problem.sites, plan.stations).copy()
+    return None
+
+
+def _for_algorithm_1(
+    problem: Problem, settings: CoverSettings, budget: float, best: np.ndarray, served: float
+) -> np.ndarray:
+    """If it loses trucks by its choice of stops, search again among passes that it can use."""
+    existing, sure = problem.sites["existing"].to_numpy(), caution(problem, settings)
+    finishing = finishing_trucks(problem, settings, best)
+    for margins in dict.fromkeys([sure, sure._replace(widest_km=settings.detour_km)]):
+        if min(finishing) < served * (1 - TOLERANCE):
+            found = _on_shortest_paths(problem, settings, budget, best & ~existing, margins)
+            own = finishing_trucks(problem, settings, found.built | existing)
+            if (min(own), sum(own)) > (min(finishing), sum(finishing)):
+                best, finishing = found.built | existing, own
+    return best
+
+
+def _on_shortest_paths(
+    problem: Problem,
+    settings: CoverSettings,
+    budget: float,
+    start: np.ndarray,
+    margins: Caution | None = None,
+) -> Found:
+    sites, trucks = problem.sites, problem.trips.trucks
+    listed, is_counted = NeedList(len(sites)), np.zeros(len(trucks), bool)
+    left = np.argsort(-trucks, kind="stable")
+    find_passes = problem.pass_finder(sites, settings.detour_km)
+    while len(left) and listed.entries < _MOST_ENTRIES:
+        trips, left = np.sort(left[:_TRIPS_AT_A_TIME]), left[_TRIPS_AT_A_TIME:]
+        for first, part in problem.only(trips).batches():
+            passes = find_passes(part.trips, problem.range_km, margins)
+            servable = np.flatnonzero(can_finish(passes, np.ones(len(sites), bool)))
+            trip, row, rows = rows_by_trip(passes, sites["existing"].to_numpy(), servable)
+            listed.add(trips[first + trip], row, rows)
+            is_counted[trips[first + servable]] = True
+    log.info("listed %d entries, leaving out %d journeys", listed.entries, len(left))
+    work = _WORK * settings.effort
+    found = search_budget(listed.needs(trucks * is_counted), sites, budget, start, work)
+    return found._replace(bound=found.bound + math.fsum(trucks[left]))
+
+
+def _on_longer_paths(
+    problem: Problem, settings: CoverSettings, budget: float, start: np.ndarray
+) -> Found:
+    """With only some of its rows a journey seems easier to serve, so each round's bound holds."""
+    sites, existing = problem.sites, problem.sites["existing"].to_numpy()
+    paths, listed = Separators(problem, settings.detour_km), NeedList(len(sites))
+    trucks = problem.trips.trucks * paths.served(np.ones(len(sites), bool))
+    best = found = Found(start, math.fsum(trucks), np.zeros(len(sites)))
+    most, rounds = -1.0, math.ceil(_ROUNDS * settings.effort)
+    for number in range(rounds + 1):
+        is_served = paths.served(found.built | existing)
+        if (total := math.fsum(trucks[is_served])) > most:
+            best, most = best._replace(built=found.built), total
+        log.info("%g trucks are served, of at most %g", most, best.bound)
+        if number == rounds or most * (1 + TOLERANCE) >= best.bound:
+            break
+        is_wrong = listed.seem_served(found.built, len(trucks)) & ~is_served & (trucks > 0)
+        wrong = np.flatnonzero(is_wrong)
+        wrong = np.sort(wrong[np.argsort(-trucks[wrong], kind="stable")[:_TRIPS_PER_ROUND]])
+        if len(wrong) and listed.entries < _MOST_ENTRIES:
+            trip, rows = paths.rows(found.built | existing, wrong, found.share)
+            listed.add(trip, np.arange(len(trip)), rows)
+        work = _WORK * settings.effort / (1 if number == rounds - 1 else _ROUNDS)
+        found = search_budget(listed.needs(trucks), sites, budget, best.built, work)
+        best = best._replace(bound=min(best.bound, found.bound))
+    return best
+
+
+def _gap_summary(served: float, bound: float) -> dict[str, Any]:
+    """Both are in trucks a day."""
+    rounding = TOLERANCE * served + 1e-6
+    if served > bound + rounding:
+        raise RuntimeError(f"route_cover: {served} trucks are served, above the bound {bound}")
+    if bound <= served + rounding:
+        return {"status": "optimal", "upper_bound": served, "gap": 0.0}
+    gap = (bound - served) / served if served else 1.0
+    return {"status": "feasible", "upper_bound": round(bound, 6), "gap": round(gap, 9)}

@@ -1,0 +1,62 @@
+"""What each journey needs of a plan: one site built in each of its rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.siting.route_cover.matrix import (
+    Sets,
+    distinct_sets,
+    firsts,
+    hits,
+    no_sets,
+    set_count,
+    stack,
+)
+
+
+class Needs(NamedTuple):
+    """Journeys with the same rows are one group."""
+
+    rows: Sets  # of sites
+    groups: Sets  # of rows
+    trucks: np.ndarray  # of each group
+
+
+class NeedList:
+    """The rows known so far, and the trips that need each."""
+
+    def __init__(self, sites: int) -> None:
+        self._sites, self._rows = sites, no_sets()
+        self._trip = self._row = np.arange(0)
+
+    @property
+    def entries(self) -> int:
+        return len(self._rows.member) + len(self._row)
+
+    def add(self, trip: np.ndarray, row: np.ndarray, rows: Sets) -> None:
+        """Pairs of a trip and a number in `rows`."""
+        known = set_count(self._rows)
+        self._rows, number = distinct_sets(stack([self._rows, rows]), self._sites)
+        self._trip = np.append(self._trip, trip)
+        self._row = np.append(self._row, number[known + row])
+
+    def seem_served(self, built: np.ndarray, trips: int) -> np.ndarray:
+        is_open = hits(self._rows, built) == 0
+        return np.bincount(self._trip[is_open[self._row]], minlength=trips) == 0
+
+    def needs(self, trucks: np.ndarray) -> Needs:
+        """A trip with no row needs nothing, and its trucks count as served."""
+        count = set_count(self._rows)
+        trip, row = np.divmod(np.unique(self._trip * (count + 1) + self._row), count + 1)
+        own = Sets(firsts(np.bincount(trip, minlength=len(trucks))), row.astype(np.int32))
+        groups, group = distinct_sets(own, count)
+        return Needs(self._rows, groups, np.bincount(group, trucks))
+
+
+def entry_count(needs: Needs) -> int:
+    return len(needs.rows.member) + len(needs.groups.member)
+
+
+def trucks_served(needs: Needs, built: np.ndarray) -> float:
+    return float(needs.trucks[hits(needs.groups, hits(needs.rows, built) == 0) == 0].sum())

@@ -1,0 +1,98 @@
+"""An upper bound on the trucks that a budget can serve, with sites that may be built in part.
+
+    maximise    Σ trucks[g] · min(1, min over the rows r of g of Σ x[j] over the sites j of r)
+    subject to  Σ cost[j] · x[j] ≤ budget,  0 ≤ x ≤ 1
+
+The program has a column for each site and region only, and learns the objective by Benders cuts.
+Naming any one row for each group gives a cut, and every cut holds for every plan.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel
+from hpmp.siting.route_cover.highs import GrowingProgram
+from hpmp.siting.route_cover.journeys.needs import Needs, entry_count
+from hpmp.siting.route_cover.matrix import totals
+
+_SCALE = 1000.0  # of all trucks, since the solver's tolerances are absolute
+_MOST_CUTS_PER_REGION = 12
+_VIOLATION = 1e-7
+_WORK_PER_ENTRY, _WORK_PER_CUT = 10, 1e6  # in the units of the program's work
+
+
+class Relaxed(NamedTuple):
+    bound: float  # in trucks; -inf if the choices cannot be afforded
+    share: np.ndarray  # of each site
+
+
+class Relaxation:
+    def __init__(self, needs: Needs, region: np.ndarray, cost: np.ndarray, budget: float) -> None:
+        """`region` numbers the groups that share a cut, and had best be geographical."""
+        self.needs, self._cut_work = needs, 0.0
+        self._trucks_per_unit = needs.trucks.sum() / _SCALE
+        self._units, self._region = needs.trucks / self._trucks_per_unit, region
+        self._regions, self._sites = int(region.max()) + 1, len(cost)
+        self._upper = np.append(cost <= budget * (1 + 1e-9), np.bincount(region, self._units))
+        self._program = GrowingProgram(np.append(np.zeros(len(cost)), np.ones(self._regions)))
+        spend = np.append(cost / (budget or 1), np.zeros(self._regions))
+        self._program.add_rows(spend[None], np.array([1 + 1e-9 if budget else 0.0]), keep=True)
+
+    @property
+    def work(self) -> float:
+        return self._program.work + self._cut_work
+
+    def solve(self, fixed: Mapping[int, bool], rounds: int, enough: float, slack: float) -> Relaxed:
+        """With some sites `fixed`, built or not.
+
+        Stops once the bound is down to `enough`, or within the share `slack` of its least.
+        """
+        lower, upper = np.zeros(len(self._upper)), self._upper.copy()
+        lower[list(fixed)] = upper[list(fixed)] = list(fixed.values())
+        self._program.set_bounds(lower, upper)
+        self._program.drop_slack_rows(_MOST_CUTS_PER_REGION * self._regions)
+        for _ in range(rounds):
+            units, values = self._program.maximum()
+            share = values[: self._sites].clip(0, 1)
+            if units * self._trucks_per_unit <= enough:
+                break
+            slopes, levels = self._cuts(share)
+            excess = values[self._sites :] - slopes @ share - levels
+            is_cut = excess > max(_VIOLATION, 0.1 * slack * units / self._regions)
+            rows = np.hstack([-slopes, np.eye(self._regions)])
+            self._program.add_rows(rows[is_cut], levels[is_cut])
+            if not is_cut.any() or excess.sum() <= slack * units:
+                break
+        return Relaxed(units * self._trucks_per_unit, share)
+
+    def _cuts(self, share: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each region's plane, which touches its objective at `share`."""
+        self._cut_work += _WORK_PER_ENTRY * entry_count(self.needs) + _WORK_PER_CUT
+        weakest = np.empty(len(self._units), np.int64)
+        _find_weakest(self.needs, totals(self.needs.rows, share), weakest)
+        slopes = np.zeros((self._regions, self._sites))
+        _add_slopes(self.needs, weakest, self._units, self._region, slopes)
+        return slopes, np.bincount(self._region, self._units * (weakest < 0), self._regions)
+
+
+@inner_kernel
+def _find_weakest(needs: Needs, built: np.ndarray, weakest: np.ndarray) -> None:
+    """Each group's row with the least built, or -1 if all have a whole site."""
+    for group in range(len(weakest)):
+        least, weakest[group] = 1 - 1e-9, -1
+        for entry in range(needs.groups.first[group], needs.groups.first[group + 1]):
+            if built[needs.groups.member[entry]] < least:
+                weakest[group] = needs.groups.member[entry]
+                least = built[weakest[group]]
+
+
+@inner_kernel
+def _add_slopes(
+    needs: Needs, weakest: np.ndarray, units: np.ndarray, region: np.ndarray, slopes: np.ndarray
+) -> None:
+    for group, row in enumerate(weakest):
+        if row >= 0:
+            for entry in range(needs.rows.first[row], needs.rows.first[row + 1]):
+                slopes[region[group], needs.rows.member[entry]] += units[group]

@@ -1,0 +1,92 @@
+"""More stations where the trucks would overflow one that can take only so many plugs."""
+
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from scipy.spatial import KDTree
+
+from hpmp.schedule.limits import rooms_of, with_limits
+from hpmp.schedule.plugs import Sized, size_sites
+from hpmp.schedule.stage import Stage
+from hpmp.schedule.terms import Terms
+from hpmp.siting.plan import Plan
+from hpmp.siting.problem import Problem
+from hpmp.siting.route_cover.roadside import joined_sites, offered_sites
+from hpmp.siting.route_cover.rows import RowFinder
+from hpmp.siting.route_cover.set_cover import solve_set_cover
+from hpmp.siting.route_cover.settings import CoverSettings
+from hpmp.sphere import to_xyz
+from hpmp.trips.passes import only_sites
+from hpmp.trips.table import only_trips
+
+log = logging.getLogger(__name__)
+
+_MOST_ROUNDS = 30
+
+
+def relieved(
+    problem: Problem,
+    settings: CoverSettings,
+    full: Plan,
+    terms: Terms,
+    default_limits: Mapping[str, float | None],
+) -> Plan:
+    """Each round sizes the plan on the clock, and builds a way round the sites that overflow."""
+    offered = joined_sites(offered_sites(problem, settings), full.stations)
+    sites = with_limits(offered, problem.sites, default_limits)
+    given = sites["station_id"].is_in(full.stations["station_id"].implode()).to_numpy()
+    built, stops = given.copy(), np.zeros(len(sites), np.int64)
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        stage = Stage.of(problem.roads, problem.trips, sites.filter(built), terms)
+        sized = size_sites(stage)
+        stops[built] = np.bincount(sized.run.stops["site"], minlength=built.sum())
+        log.info("%d of %d stations overflow", sized.overflows.sum(), built.sum())
+        if not (sized.overflows.any() and rounds_left):
+            break
+        more = _ways_round(replace(problem, sites=sites), settings, built, stage, sized)
+        if not more.any():
+            break
+        built |= more
+    added = np.flatnonzero(~given & (stops > 0))
+    added = added[np.argsort(-stops[added], kind="stable")]
+    ranks = int((~full.stations["existing"]).sum()) + np.arange(1, len(added) + 1)
+    new = sites[added].with_columns(rank=ranks).select(full.stations.columns)
+    stations = pl.concat([full.stations, new]).sort("station_id")
+    summary = full.summary | {
+        "relief_stations": len(added),
+        "overflowing": int(sized.overflows.sum()),
+    }
+    if len(added):
+        cost, bound = math.fsum(stations["cost"]), full.summary["lower_bound"]
+        summary |= {"new_sites": int(stations["new_site"].sum())}
+        if cost > full.summary["cost"]:
+            summary |= {"status": "feasible", "cost": cost, "gap": (cost - bound) / cost}
+    return Plan(stations, summary)
+
+
+def _ways_round(
+    problem: Problem, settings: CoverSettings, built: np.ndarray, stage: Stage, sized: Sized
+) -> np.ndarray:
+    """The cheapest sites with which the trucks that overflow need no full site near there."""
+    sites, is_usable = problem.sites, np.ones(len(built), bool)
+    xyz = to_xyz(sites["lat"], sites["lon"])[built]
+    is_near = KDTree(xyz[sized.overflows]).query(xyz)[0] <= problem.range_km
+    is_usable[built] = ~(sized.overflows | (is_near & (sized.quota < np.inf)))
+    trucks = np.unique(sized.run.stops["truck"][sized.overflows[sized.run.stops["site"]]])
+    finder = RowFinder(built & is_usable)
+    find_passes = problem.pass_finder(sites, settings.detour_km)
+    for kind, battery in enumerate(stage.terms.batteries):
+        numbers = np.unique(sized.draw.trip[trucks[sized.draw.kind[trucks] == kind]])
+        own = replace(problem, trips=only_trips(stage.paths[kind], numbers))
+        for _, part in own.batches() if len(numbers) else ():
+            passes = find_passes(part.trips, battery.kwh / battery.kwh_per_km)
+            finder.add(only_sites(passes, is_usable), np.arange(len(passes.trucks)))
+    # Of two sites at one cost, the roomier is the better buy.
+    fast = np.array([room.most_fast for room in rooms_of(sites, stage.terms)])
+    return solve_set_cover(
+        finder.rows, sites["cost"].to_numpy() * (1 + 1 / fast), prove=False
+    ).chosen

@@ -1,0 +1,44 @@
+"""The days that a trip's clock covers, counted so that no single fix can dilute a daily figure."""
+
+import numpy as np
+
+from hpmp.trips.routes import DAY_US, Fixes
+from hpmp.trips.table import Trips, has_clock
+
+LONE_DAYS = 1.5  # a record a day is not lone, though it comes a little late
+DAY_KM = 600.0  # a long day's driving
+
+
+def observed_days(fixes: Fixes) -> np.ndarray:
+    """Each trip's days, at least one: the time between records, less the silences.
+
+    A silence counts as one day, or as the time that its km take if that is longer. A lone record,
+    with no other within a day and a half, adds only the time for its km.
+    """
+    days = np.ones(len(fixes.first) - 1)
+    for trip in range(len(days)):
+        own = slice(*fixes.first[trip : trip + 2])
+        time_us, km = fixes.time_us[own], fixes.km[own]
+        is_close = np.diff(time_us) <= LONE_DAYS * DAY_US
+        has_company = np.append(is_close, False) | np.append(False, is_close)
+        step_km = np.diff(km[has_company])
+        step_days = np.diff(time_us[has_company]) / DAY_US
+        counted = np.minimum(step_days, np.maximum(step_km / DAY_KM, 1)).sum()
+        total = counted + (km[-1] - km[0] - step_km.sum()) / DAY_KM
+        days[trip] = max(min(total, (time_us[-1] - time_us[0]) / DAY_US), 1)
+    return days
+
+
+def fleet_days(fixes: Fixes) -> float:
+    """The paper's days of data: from the fleet's first record to its last, and at least one."""
+    span_us = fixes.time_us[fixes.first[1:] - 1].max() - fixes.time_us[fixes.first[:-1]].min()
+    return max(float(span_us) / DAY_US, 1.0)
+
+
+def trip_days(trips: Trips, rule: str) -> np.ndarray:
+    """What each trip's charges are divided by, under the rule of `simulation.days`."""
+    if not has_clock(trips):
+        return np.ones(len(trips.trucks))
+    if rule == "fleet":
+        return np.full(len(trips.trucks), fleet_days(trips.fixes))
+    return observed_days(trips.fixes)

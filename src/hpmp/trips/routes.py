@@ -1,0 +1,133 @@
+"""Filled routes, stored as stretches of edges rather than as points."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+Table = TypeVar("Table", "Legs", "Fixes", "Stays", "Refills")
+
+HOUR_US = 3_600_000_000
+DAY_US = 24 * HOUR_US
+
+BRIDGE = -1
+WAYPOINT = -2  # and below: the edge `WAYPOINT - n` is a trip's waypoint number n
+
+
+class Legs(NamedTuple):
+    """Stretches of one edge each, in driving order. Every record ends a leg.
+
+    A leg on the edge BRIDGE runs straight between the legs on either side of it. A waypoint, a
+    fix off the roads, is a leg of no length. So is a leg on a ferry, which is not driven.
+    """
+
+    first: np.ndarray  # of each trip, who has at least one; one more entry closes the last
+    edge: np.ndarray
+    from_km: np.ndarray  # offsets on the edge
+    to_km: np.ndarray
+    end_km: np.ndarray  # along the route
+    first_waypoint: np.ndarray
+    waypoint_xyz: np.ndarray
+
+
+class Fixes(NamedTuple):
+    """Where along its trip's route each record lies."""
+
+    first: np.ndarray
+    km: np.ndarray
+    time_us: np.ndarray
+
+
+class Stays(NamedTuple):
+    """Spells that the records show a trip in one place."""
+
+    first: np.ndarray
+    from_km: np.ndarray
+    to_km: np.ndarray
+    hours: np.ndarray
+
+
+class Routes(NamedTuple):
+    legs: Legs
+    fixes: Fixes
+    stays: Stays
+
+
+class Refills(NamedTuple):
+    """The route km at which a battery fills without a station, ascending for each trip."""
+
+    first: np.ndarray
+    km: np.ndarray
+
+
+def route_km(legs: Legs) -> np.ndarray:
+    return legs.end_km[legs.first[1:] - 1]
+
+
+def off_road_km(legs: Legs) -> np.ndarray:
+    bridges = np.flatnonzero(legs.edge == BRIDGE)
+    trip = owner_of(legs.first, bridges)
+    return np.bincount(trip, legs.to_km[bridges], len(legs.first) - 1).astype(float)
+
+
+def owner_of(first: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The trip of each of these rows, which passes over trips who have none."""
+    return np.searchsorted(first, rows, "right") - 1
+
+
+def owner_of_rows(first: np.ndarray) -> np.ndarray:
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def rest_refills(stays: Stays, rest_hours: float | None) -> Refills:
+    """A refill at both ends of each stay longer than `rest_hours`; none if that is None."""
+    is_rest = stays.hours > (np.inf if rest_hours is None else rest_hours)
+    before = np.concatenate([[0], np.cumsum(is_rest)])
+    km = np.stack([stays.from_km[is_rest], stays.to_km[is_rest]], axis=1).ravel()
+    return Refills(2 * before[stays.first], km)
+
+
+def join_routes(batches: Sequence[Routes]) -> Routes:
+    """The trips of all batches, in order."""
+
+    def joined(name: str, columns: Sequence[np.ndarray]) -> np.ndarray:
+        if name.startswith("first"):
+            return np.cumsum(np.concatenate([[0], *map(np.diff, columns)]))
+        return np.concatenate(columns)
+
+    return Routes(
+        *(
+            type(tables[0])(*map(joined, tables[0]._fields, zip(*tables, strict=True)))
+            for tables in zip(*batches, strict=True)
+        )
+    )
+
+
+def only_owners(table: Table, chosen: np.ndarray) -> Table:
+    """The rows of some trips, by mask or by number. A column belongs to the `first` before it."""
+    numbers = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+    columns: list[np.ndarray] = []
+    rows = numbers
+    for name in table._fields:
+        values: np.ndarray = getattr(table, name)
+        if name.startswith("first"):
+            sizes = values[numbers + 1] - values[numbers]
+            columns.append(np.append(0, np.cumsum(sizes)))
+            rows = np.arange(columns[-1][-1]) + np.repeat(values[numbers] - columns[-1][:-1], sizes)
+        else:
+            columns.append(values[rows])
+    return type(table)(*columns)
+
+
+def run_of_owners(table: Table, first: int, end: int) -> Table:
+    """The same for trips that follow one another, with no copy."""
+    columns: list[np.ndarray] = []
+    rows = slice(0)
+    for name in table._fields:
+        values: np.ndarray = getattr(table, name)
+        if name.startswith("first"):
+            rows = slice(values[first], values[end])
+            columns.append(values[first : end + 1] - rows.start)
+        else:
+            columns.append(values[rows])
+    return type(table)(*columns)

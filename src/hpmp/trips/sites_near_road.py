@@ -1,0 +1,60 @@
+"""The sites near each road point, found once however many routes pass it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64
+from hpmp.roads.box_tree import BoxTree, index_points, points_within
+from hpmp.roads.geometry import position
+from hpmp.roads.network import Network
+from hpmp.trips.routes import Legs
+
+
+class SitesNearRoad(NamedTuple):
+    """A point's list also holds the sites near any position on the segment that it starts."""
+
+    xyz: np.ndarray  # of the sites
+    tree: BoxTree
+    first: np.ndarray
+    site: np.ndarray
+    distance_km: np.ndarray
+
+
+def driven_points(network: Network, legs: Legs) -> np.ndarray:
+    """The points of every edge that these legs touch."""
+    is_driven = np.zeros(len(network.edge_km), bool)
+    is_driven[legs.edge[legs.edge >= 0]] = True
+    return np.flatnonzero(np.repeat(is_driven, np.diff(network.edge_first)))
+
+
+def find_sites_near_road(
+    network: Network, points: np.ndarray, xyz: np.ndarray, within_km: float
+) -> SitesNearRoad:
+    xyz = np.ascontiguousarray(xyz)
+    segment_km = np.maximum(np.diff(network.point_km, append=0.0), 0.0)
+    radius_km = within_km + 1.001 * segment_km  # road lengths are rounded
+    tree, first = index_points(xyz), np.zeros(len(network.point_km) + 1, np.int64)
+    room = len(xyz) + 16 * len(points)
+    while True:
+        near_road = SitesNearRoad(xyz, tree, first, np.empty(room, np.int32), np.empty(room))
+        if _list_sites(near_road, network.point_xyz, points, radius_km):
+            np.cumsum(first, out=first)
+            return near_road
+        room *= 4
+
+
+@inner_kernel
+def _list_sites(
+    near_road: SitesNearRoad, point_xyz: np.ndarray, points: np.ndarray, radius_km: np.ndarray
+) -> bool:
+    """Leaves each point's count in `first`. False if the lists need more room."""
+    count = int64(0)
+    for point in points:
+        if count + len(near_road.xyz) > len(near_road.site):
+            return False
+        p = position(point_xyz, point)
+        lists = near_road.site, near_road.distance_km
+        end = points_within(near_road.tree, near_road.xyz, p, radius_km[point], *lists, count)
+        near_road.first[point + 1], count = end - count, end
+    return True

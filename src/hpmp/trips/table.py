@@ -1,0 +1,156 @@
+"""Trips: all that a model or a score knows of demand, whatever its source."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpmp.roads.road_map import RoadMap
+from hpmp.storage import forget_pages
+from hpmp.trips.connecting import connect
+from hpmp.trips.routes import Fixes, Legs, Routes, Stays, only_owners, route_km, run_of_owners
+
+BATCH_KM = 5_000_000  # of routes unrolled at a time, which bounds a job's memory
+BATCH_LEGS = 6_000_000  # of recorded routes; the paper's fleet has fewer
+_OUTLINES_AT_A_TIME = 2000  # before their km are known
+
+
+class Trips(NamedTuple):
+    """A row for each trip. A recorded driver is a trip of one truck."""
+
+    legs: Legs
+    fixes: Fixes  # the trip's clock; no rows where the source gives none
+    stays: Stays
+    trucks: np.ndarray  # that the trip stands for; a day's, if it has no clock
+    start_charge: np.ndarray  # the share of the battery at the start
+    end_charge: np.ndarray  # and that must be left at the end
+    max_extra: np.ndarray  # the share by which another path may be longer
+    # The last two hold for the whole table, and have no dimension.
+    are_outlines: np.ndarray  # the legs are only the spots that shortest paths join
+    are_journeys: np.ndarray  # each is worth nothing in part. A recorded route is many journeys
+
+
+def recorded_trips(routes: Routes) -> Trips:
+    """Drivers start full and may arrive empty, as in the paper."""
+    count = len(routes.legs.first) - 1
+    return Trips(
+        *routes,
+        trucks=np.ones(count),
+        start_charge=np.ones(count),
+        end_charge=np.zeros(count),
+        max_extra=np.zeros(count),
+        are_outlines=np.array(False),
+        are_journeys=np.array(False),
+    )
+
+
+def full_battery_trips(legs: Legs, stays: Stays) -> Trips:
+    """Trips like the recorded ones, but with no clock."""
+    no_fixes = Fixes(np.zeros(len(legs.first), np.int64), np.empty(0), np.empty(0, np.int64))
+    return recorded_trips(Routes(legs, no_fixes, stays))
+
+
+def through_spots(
+    roads: RoadMap, first: np.ndarray, edge: np.ndarray, offset_km: np.ndarray
+) -> Legs:
+    """Outlines: a leg of no length at each spot of each trip. A road must lead to each next."""
+    edge, offset_km = edge.astype(np.int32), np.ascontiguousarray(offset_km, float)
+    no_waypoints = np.zeros(len(first), np.int64), np.empty((0, 3))
+    legs = Legs(first, edge, offset_km, offset_km, np.zeros(len(edge)), *no_waypoints)
+    for low in range(0, len(first) - 1, _OUTLINES_AT_A_TIME):
+        bounds = first[low : low + _OUTLINES_AT_A_TIME + 1]
+        own = slice(bounds[0], bounds[-1])
+        spots = bounds - bounds[0], edge[own], offset_km[own]
+        legs.end_km[own] = connect(roads.network, roads.hierarchy, *spots)[1]
+    return legs
+
+
+def journeys(
+    legs: Legs, trucks: np.ndarray, start_charge: float, end_charge: float, max_extra: float
+) -> Trips:
+    """Trips along outlines, which so many trucks make each day."""
+    no_rows, no_km = np.zeros(len(trucks) + 1, np.int64), np.empty(0)
+    return Trips(
+        legs,
+        Fixes(no_rows, no_km, np.empty(0, np.int64)),
+        Stays(no_rows, no_km, no_km, no_km),
+        trucks=np.array(trucks, float),
+        start_charge=np.full(len(trucks), float(start_charge)),
+        end_charge=np.full(len(trucks), float(end_charge)),
+        max_extra=np.full(len(trucks), float(max_extra)),
+        are_outlines=np.array(True),
+        are_journeys=np.array(True),
+    )
+
+
+def has_clock(trips: Trips) -> bool:
+    return len(trips.fixes.km) > 0
+
+
+def only_trips(trips: Trips, numbers: np.ndarray) -> Trips:
+    """These trips, which must ascend, numbered afresh from 0."""
+    if len(numbers) == len(trips.trucks):
+        return trips
+    return _chosen(trips, partial(only_owners, chosen=numbers), numbers)
+
+
+def _chosen(trips: Trips, rows_of: Callable[[Any], Any], own: np.ndarray | slice) -> Trips:
+    tables = [rows_of(getattr(trips, name)) for name in Routes._fields]
+    columns = (getattr(trips, name) for name in Trips._fields[len(tables) :])
+    return Trips._make([*tables, *(column[own] if column.ndim else column for column in columns)])
+
+
+def weighted_sample(trips: Trips, most: int) -> Trips:
+    """At most so many trips, drawn at even steps through the trucks, that stand for all."""
+    if len(trips.trucks) <= most:
+        return trips
+    trucks = sampled_trucks(trips.trucks, most)
+    return only_trips(trips._replace(trucks=trucks), np.flatnonzero(trucks))
+
+
+def sampled_trucks(trucks: np.ndarray, most: int) -> np.ndarray:
+    """What each trip stands for in that sample; 0 if it is left out."""
+    step = trucks.sum() / most
+    return np.diff(np.rint(np.cumsum(trucks) / step), prepend=0) * step
+
+
+def batches(roads: RoadMap, trips: Trips) -> Iterator[Trips]:
+    """All trips in order, with every leg spelt out. Only outlines come in several batches.
+
+    A million long trips have half a billion legs, and routing again is quicker than reading them.
+    """
+    if not trips.are_outlines:
+        yield trips
+        return
+    batch = np.cumsum(route_km(trips.legs)) // BATCH_KM
+    for numbers in np.split(np.arange(len(batch)), np.flatnonzero(np.diff(batch)) + 1):
+        yield spelt_out(roads, only_trips(trips, numbers))
+
+
+def small_batches(roads: RoadMap, trips: Trips) -> Iterator[Trips]:
+    """As `batches`, but a large fleet's recorded routes come in several too.
+
+    For work whose result is the same however the trips are cut.
+    """
+    batch = trips.legs.first[:-1] // BATCH_LEGS
+    if trips.are_outlines or not batch.any():
+        yield from batches(roads, trips)
+        return
+    for first, end in pairwise([0, *np.flatnonzero(np.diff(batch)) + 1, len(batch)]):
+        forget_pages(trips.legs.edge)
+        yield _chosen(trips, partial(run_of_owners, first=first, end=end), slice(first, end))
+    forget_pages(trips.legs.edge)
+
+
+def spelt_out(roads: RoadMap, outlines: Trips) -> Trips:
+    spots = outlines.legs.first, outlines.legs.edge, outlines.legs.from_km
+    legs, _ = connect(roads.network, roads.hierarchy, *spots)
+    return outlines._replace(legs=legs, are_outlines=np.array(False))
+
+
+def as_count(trucks: np.ndarray) -> np.ndarray:
+    """Sums of trucks as they are published: whole numbers if all are."""
+    rounded = np.round(trucks, 6)
+    return rounded.astype(np.int64) if (rounded % 1 == 0).all() else rounded

@@ -1,0 +1,172 @@
+"""The sites that a route could visit by road: where, and at what detour.
+
+A truck that leaves at route km `a`, drives `out` and `back`, and rejoins at `b`, fares just as at
+a site `off = (out + back − (b − a)) / 2` from route km `a + out − off`. A visit is stored so.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64
+from hpmp.roads.box_tree import points_within
+from hpmp.roads.geometry import Position, between
+from hpmp.roads.network import Network
+from hpmp.trips.access import Access, Ways
+from hpmp.trips.points import BRIDGE_SPACING_KM, bridge_ends, on_leg
+from hpmp.trips.routes import BRIDGE, Legs
+
+REJOIN_KM = 3.0  # of its route that a truck may skip, as between an interchange's two ramps
+_SAME_KM = 1e-9
+
+
+class Visits(NamedTuple):
+    """Room for one trip's visits, and what is kept of each site meanwhile."""
+
+    km: np.ndarray
+    site: np.ndarray
+    off_km: np.ndarray
+    counts: np.ndarray  # of the visits, and of the routes begun
+    route: np.ndarray  # by site: the route that the rest holds for
+    latest: np.ndarray  # its latest visit
+    left_km: np.ndarray  # where the truck last could leave for it
+    reached_km: np.ndarray  # that km plus the way out
+    seen: np.ndarray
+    seen_km: np.ndarray
+
+
+def new_visits(access: Access, room: int) -> Visits:
+    sites = len(access.xyz)
+    return Visits(
+        *(np.empty(room), np.empty(room, np.int64), np.empty(room), np.zeros(2, np.int64)),
+        *(np.zeros(sites, np.int64), np.empty(sites, np.int64), np.empty(sites), np.empty(sites)),
+        *(np.empty(sites, np.int32), np.empty(sites)),
+    )
+
+
+@inner_kernel
+def find_visits(network: Network, access: Access, legs: Legs, trip: int, visits: Visits) -> int:
+    """Write the trip's visits by km, and return their number; -1 if they need more room."""
+    visits.counts[0], visits.counts[1] = 0, visits.counts[1] + 1
+    last = legs.first[trip + 1] - 1
+    for leg in range(legs.first[trip], last + 1):
+        edge, start, end = int64(legs.edge[leg]), legs.from_km[leg], legs.to_km[leg]
+        if edge < 0:
+            if access.limit_km:
+                _off_the_map(network, access, legs, trip, leg, visits)
+            continue
+        low, high = access.on_edge.first[edge], access.on_edge.first[edge + 1]
+        for step in range(high - low):
+            entry = low + step if start <= end else high - 1 - step
+            site, offset = int64(access.on_edge.site[entry]), access.on_edge.km[entry]
+            if min(start, end) <= offset <= max(start, end):
+                _visit(visits, site, legs.end_km[leg] - abs(end - offset), access.off_km[site])
+        drives_on = leg < last and legs.edge[leg + 1] == edge
+        drives_on = drives_on and (legs.to_km[leg + 1] - end) * (end - start) > 0
+        if access.limit_km and not drives_on:
+            _from_spot(network, access, edge, end, legs.end_km[leg], visits)
+    return _sorted(visits) if visits.counts[0] < len(visits.km) else int64(-1)
+
+
+@inner_kernel
+def _from_spot(
+    network: Network, access: Access, edge: int, offset_km: float, km: float, visits: Visits
+) -> None:
+    """Note the ways out from here, and then the visits that come back to here."""
+    ahead_km, is_two_way = network.edge_km[edge] - offset_km, not network.edge_oneway[edge]
+    for side in range(2):
+        ways = access.back if side else access.out
+        for at_head in range(2):
+            along_km, other_km = (ahead_km, offset_km) if at_head else (offset_km, ahead_km)
+            if along_km == 0 or (other_km > 0 and (is_two_way or at_head != side)):
+                node = int64(network.edge_head[edge] if at_head else network.edge_tail[edge])
+                _take_ways(access, ways, node, along_km, side, km, visits)
+        if is_two_way and offset_km > 0 and ahead_km > 0:
+            for entry in range(access.on_edge.first[edge], access.on_edge.first[edge + 1]):
+                site = int64(access.on_edge.site[entry])
+                way_km = abs(access.on_edge.km[entry] - offset_km) + access.off_km[site]
+                _take_way(access, site, way_km, side, km, visits)
+
+
+@inner_kernel
+def _take_ways(
+    access: Access, ways: Ways, node: int, along_km: float, side: int, km: float, visits: Visits
+) -> None:
+    for entry in range(ways.first[node], ways.first[node + 1]):
+        _take_way(access, int64(ways.site[entry]), along_km + ways.km[entry], side, km, visits)
+
+
+@inner_kernel
+def _take_way(
+    access: Access, site: int, way_km: float, is_back: int, km: float, visits: Visits
+) -> None:
+    if way_km >= access.limit_km:
+        return
+    _meet(visits, site)
+    has_left = km - visits.left_km[site] <= REJOIN_KM
+    if not is_back:
+        if not has_left or km + way_km <= visits.reached_km[site] + _SAME_KM:
+            visits.left_km[site], visits.reached_km[site] = km, km + way_km
+    elif has_left:
+        off_km = max((visits.reached_km[site] - (km - way_km)) / 2, access.off_km[site])
+        _visit(visits, site, visits.reached_km[site] - off_km, off_km)
+
+
+@inner_kernel
+def _off_the_map(
+    network: Network, access: Access, legs: Legs, trip: int, leg: int, visits: Visits
+) -> None:
+    if legs.edge[leg] != BRIDGE:
+        _straight(access, on_leg(network, legs, trip, leg, 0.0), legs.end_km[leg], visits)
+        return
+    a, b = bridge_ends(network, legs, trip, leg)
+    pieces = math.ceil(legs.to_km[leg] / BRIDGE_SPACING_KM)
+    for piece in range(1, pieces):
+        km = legs.end_km[leg - 1] + legs.to_km[leg] * piece / pieces
+        _straight(access, between(a, b, piece / pieces), km, visits)
+
+
+@inner_kernel
+def _straight(access: Access, p: Position, km: float, visits: Visits) -> None:
+    lists = visits.seen, visits.seen_km
+    for entry in range(
+        points_within(access.tree, access.xyz, p, access.limit_km, *lists, int64(0))
+    ):
+        if visits.seen_km[entry] < access.limit_km:
+            _visit(visits, int64(visits.seen[entry]), km, visits.seen_km[entry])
+
+
+@inner_kernel
+def _meet(visits: Visits, site: int) -> None:
+    if visits.route[site] != visits.counts[1]:
+        visits.route[site], visits.latest[site] = visits.counts[1], -1
+        visits.left_km[site] = -np.inf
+
+
+@inner_kernel
+def _visit(visits: Visits, site: int, km: float, off_km: float) -> None:
+    """Of two visits that lie within their detours of each other, only the shorter is kept."""
+    _meet(visits, site)
+    slot = visits.latest[site]
+    if slot >= 0 and km - off_km <= visits.km[slot] + visits.off_km[slot] + _SAME_KM:
+        if off_km >= visits.off_km[slot] - _SAME_KM:
+            return
+    elif visits.counts[0] < len(visits.km):
+        slot = visits.latest[site] = visits.counts[0]
+        visits.counts[0] += 1
+    else:
+        return
+    visits.km[slot], visits.site[slot], visits.off_km[slot] = km, site, off_km
+
+
+@inner_kernel
+def _sorted(visits: Visits) -> int:
+    """They come nearly in order, which suits an insertion sort."""
+    for entry in range(1, visits.counts[0]):
+        km, site, off_km, slot = visits.km[entry], visits.site[entry], visits.off_km[entry], entry
+        while slot > 0 and visits.km[slot - 1] > km:
+            visits.km[slot], visits.site[slot] = visits.km[slot - 1], visits.site[slot - 1]
+            visits.off_km[slot], slot = visits.off_km[slot - 1], slot - 1
+        visits.km[slot], visits.site[slot], visits.off_km[slot] = km, site, off_km
+    return visits.counts[0]

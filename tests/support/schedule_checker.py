@@ -1,0 +1,188 @@
+"""Judges a schedule from its published rows alone. It imports nothing of `hpmp`."""
+
+import math
+
+import polars as pl
+
+SLACK = 1e-6
+# Driving before a break, the break, driving in a shift, the shift, the rest.
+LAWS = {
+    "br": (5.5, 0.5, math.inf, 24 - 11, 11),
+    "eu": (4.5, 0.75, 9, 24 - 11, 11),
+    "us": (8, 0.5, 11, 14, 10),
+    "none": (math.inf, math.inf, math.inf, math.inf, math.inf),
+}
+ACTIVITY, HOURS = pl.col("activity"), pl.col("end_h") - pl.col("start_h")
+GAIN, DRIVES = pl.col("end_kwh") - pl.col("start_kwh"), ACTIVITY == "drive"
+SAME_TRUCK = pl.col("truck") == pl.col("truck").shift()
+
+
+def faults(
+    rows, trucks, sites, law="br", speed_kmh=70, fast_kw=350, night_kw=100, detour_km=5, extra=0
+):
+    """The kinds of fault found, each with its count.
+
+    `trucks` has `truck_id`, `battery_kwh`, `kwh_per_km`, `start_kwh`, `end_kwh`, `route_km` and
+    `finished`; `sites` has `station_id`, `fast_plugs`, `night_plugs` and `grid_kw`.
+    """
+    known = trucks.with_row_index("truck").rename({"start_kwh": "given", "end_kwh": "owed"})
+    rows = rows.join(known, on="truck_id", how="left", maintain_order="left").drop("truck_id")
+    rows = rows.sort("truck", maintain_order=True)
+    found = {
+        **_of_rows(rows, speed_kmh, fast_kw, night_kw),
+        **_of_trucks(rows, len(trucks), detour_km, extra),
+        **_of_law(rows, *LAWS.get(law, law)),
+        **_of_plugs(rows, sites),
+    }
+    return {kind: count for kind, count in found.items() if count}
+
+
+def _of_rows(rows, speed_kmh, fast_kw, night_kw):
+    def differs(one, other):
+        return (one - other).abs() > SLACK
+
+    plug_kw = pl.when(pl.col("plug").str.starts_with("night")).then(night_kw).otherwise(fast_kw)
+    used, charges = pl.col("km") * pl.col("kwh_per_km"), ACTIVITY == "charge"
+    levels = pl.col("start_kwh"), pl.col("end_kwh")
+    is_at_site = pl.col("station_id").is_not_null()
+    return (
+        rows.select(
+            unknown=pl.col("truck").is_null()
+            | ~ACTIVITY.is_in(["drive", "queue", "charge", "break", "rest"])
+            | pl.any_horizontal(~pl.col(pl.Float64).is_finite().fill_null(False)),
+            hole=(SAME_TRUCK & differs(pl.col("start_h"), pl.col("end_h").shift())) | (HOURS < 0),
+            energy=(SAME_TRUCK & differs(levels[0], levels[1].shift()))
+            | pl.when(charges).then(GAIN < 0).otherwise(differs(GAIN, -used)),
+            battery=(pl.min_horizontal(levels) < -SLACK)
+            | (pl.max_horizontal(levels) > pl.col("battery_kwh") + SLACK),
+            speed=differs(pl.col("km"), HOURS * speed_kmh * DRIVES),
+            power=charges & is_at_site & (HOURS * plug_kw + SLACK < GAIN),
+            unplugged=charges & is_at_site & pl.col("plug").is_null(),
+        )
+        .sum()
+        .row(0, named=True)
+    )
+
+
+def _of_trucks(rows, count, detour_km, extra):
+    each = rows.group_by("truck").agg(
+        pl.col("route_km", "finished", "given", "owed", "start_kwh").first(),
+        pl.col("end_kwh").last(),
+        pl.col("km").sum(),
+        stops=(pl.col("station_id").is_not_null() & DRIVES.shift(fill_value=True)).sum(),
+    )
+    most_km = pl.col("route_km") * (1 + extra) + 2 * detour_km * pl.col("stops") + 0.002
+    is_short, owes = pl.col("km") < pl.col("route_km") - 0.002, pl.col("owed") - pl.col("end_kwh")
+    return {"missing": count - len(each)} | each.select(
+        km=(pl.col("finished") & is_short) | (pl.col("km") > most_km),
+        ends=((pl.col("start_kwh") - pl.col("given")).abs() > SLACK)
+        | (pl.col("finished") & (owes > 1e-5)),
+    ).sum().row(0, named=True)
+
+
+def _of_law(rows, break_after, break_hours, shift_driving, shift_hours, rest_hours):
+    """Charging is time off, and a queue is not."""
+    works = ACTIVITY.is_in(["drive", "queue"])
+    work = rows.filter(works).with_columns(
+        off=pl.when(SAME_TRUCK)
+        .then(pl.col("start_h") - pl.col("end_h").shift())
+        .otherwise(math.inf)
+    )
+
+    def spells(pause):
+        return work.group_by(spell=(pl.col("off") >= pause - SLACK).cum_sum()).agg(
+            driven=(HOURS * DRIVES).sum(), length=pl.col("end_h").max() - pl.col("start_h").min()
+        )
+
+    shifts = spells(rest_hours)
+    return {
+        "no_break": (spells(break_hours)["driven"] > break_after + SLACK).sum(),
+        "long_driving": (shifts["driven"] > shift_driving + SLACK).sum(),
+        "long_shift": (shifts["length"] > shift_hours + SLACK).sum(),
+    }
+
+
+def _of_plugs(rows, sites):
+    def follows(*names):
+        return pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in names)
+
+    queued = SAME_TRUCK & (ACTIVITY.shift() == "queue")
+    held = (
+        rows.with_columns(came=pl.when(queued).then(pl.col("start_h").shift()).otherwise("start_h"))
+        .filter(pl.col("plug").is_not_null())
+        .with_columns(kind=pl.col("plug").str.extract("^([a-z]+)-"))
+        .join(sites, on="station_id", how="left")
+    )
+    by_plug, charges = held.sort("station_id", "plug", "start_h"), held.filter(ACTIVITY == "charge")
+    by_arrival = charges.sort("station_id", "kind", "came", "start_h")
+    number = pl.col("plug").str.extract(r"(\d+)$").cast(int)
+    built = pl.when(kind="fast").then("fast_plugs").otherwise("night_plugs").fill_null(0)
+    sold = charges.group_by("station_id").agg(
+        GAIN.sum().alias("kwh"),
+        most=pl.col("grid_kw").first() * (pl.max("end_h") - pl.min("start_h")),
+    )
+    is_early = pl.col("start_h") + SLACK
+    counts = {
+        "shared_plug": (
+            by_plug,
+            follows("station_id", "plug") & (is_early < pl.col("end_h").shift()),
+        ),
+        "jumped_queue": (
+            by_arrival,
+            follows("station_id", "kind") & (is_early < pl.col("start_h").shift()),
+        ),
+        "unbuilt_plug": (held, number > built),
+        "grid": (sold, pl.col("kwh") > pl.col("most") + 0.01),
+    }
+    return {kind: len(table.filter(is_fault)) for kind, (table, is_fault) in counts.items()}
+
+
+def study_faults(folder, model, config):
+    """Of a study whose trucks are all alike. Routes and counts come from the source's own table."""
+
+    def table(name):
+        texts = dict.fromkeys(["station_id", "driver_id", "origin", "destination"], pl.String)
+        own = pl.read_csv(folder / name, schema_overrides=texts)
+        return own.with_columns(pl.col(pl.String).str.strip_prefix("'"))
+
+    trucks = pl.read_parquet(folder / f"trucks/{model}.parquet")
+    sizing, schedule, has_flows = config["sizing"], config["schedule"], config["inputs"]["flows"]
+    summary = table("schedule.csv").filter(model=model).row(0, named=True)
+    if has_flows:
+        routes, keys = table("flows.csv").rename({"km": "route_km"}), ["origin", "destination"]
+        expected = routes["trucks_per_day"].sum() * summary["days"] * summary["fleet_scale"]
+        ends = config["flows"]["start_charge"], config["flows"]["end_charge"]
+    else:
+        routes, keys, ends = table("drivers.csv"), ["driver_id"], (1, 0)
+        expected = len(routes) * summary["fleet_scale"]
+    full = config["vehicle"]["range_km"] * sizing["consumption_kwh_per_km"]
+    trucks = (
+        trucks.drop("route_km")
+        .join(routes.select(*keys, "route_km"), on=keys)
+        .select(
+            *("truck_id", "route_km", "finished"),
+            battery_kwh=full,
+            kwh_per_km=sizing["consumption_kwh_per_km"],
+            start_kwh=ends[0] * full,
+            end_kwh=ends[1] * full,
+        )
+    )
+    found = faults(
+        pl.read_parquet(folder / f"schedules/{model}.parquet"),
+        trucks,
+        table(f"sites/{model}.csv"),
+        law=schedule["rules"],
+        speed_kmh=schedule["speed_kmh"],
+        fast_kw=sizing["charger_kw"],
+        night_kw=schedule["night_kw"],
+        detour_km=config["route_cover"]["detour_km"],
+        extra=config["flows"]["max_extra"] if has_flows else 0,
+    )
+    unreported = (~trucks["finished"]).sum() - table(f"stranded/{model}.csv")["trucks"].cast(
+        int
+    ).sum()
+    counts = {
+        "dropped": abs(len(trucks) - expected) > 1 + 1e-5 * expected,
+        "unreported": unreported,
+    }
+    return found | {kind: count for kind, count in counts.items() if count}

@@ -1,0 +1,21 @@
+import polars as pl
+
+from hpmp.pipeline.job import job_log
+from hpmp.schedule.keys import Money
+from hpmp.schedule.money import plan_totals
+from hpmp.storage import read_json
+from hpmp.tables import read_csv, read_parquet, write_csv
+
+with job_log(snakemake):
+    files, params, output = snakemake.input, snakemake.params, snakemake.output
+    money = Money(**params.money)
+    totals = pl.DataFrame(
+        {"model": model} | read_json(figures) | plan_totals(read_csv(sites), money)
+        for model, figures, sites in zip(params.models, files.figures, files.sites, strict=True)
+    )
+    load = pl.concat(
+        read_parquet(path).select(pl.lit(model).alias("model"), pl.all())
+        for model, path in zip(params.models, files.loads, strict=True)
+    )
+    write_csv(output.totals, totals.with_columns(synthetic=params.synthetic))
+    write_csv(output.load, load.with_columns(synthetic=params.synthetic))
