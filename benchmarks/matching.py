@@ -19,7 +19,7 @@ from hpmp.trajectories.filling import fill
 from hpmp.trajectories.fleet import select_drivers
 from hpmp.trajectories.hmm.matching import match_hmm
 from hpmp.trajectories.hmm.noise import Tuning
-from hpmp.trajectories.routes import BRIDGE, only_drivers, route_km
+from hpmp.trips.routes import BRIDGE, only_owners, route_km
 
 METHODS = "nearest", "hmm"
 PERIODS_S = 10, 60, 120
@@ -137,7 +137,7 @@ def fleet_rows(case: Case, work: Path) -> Iterator[list[object]]:
 
 
 def _first_drivers(case: Case, drivers: int) -> Case:
-    legs = only_drivers(case.true_legs, np.arange(len(case.true_legs.first) - 1) < drivers)
+    legs = only_owners(case.true_legs, np.arange(len(case.true_legs.first) - 1) < drivers)
     return Case(case.roads, select_drivers(case.fleet, 0, drivers), legs)
 
 

@@ -20,13 +20,13 @@ from benchmarks.road_layer.mismatch import stretches_of, wrong_km
 from benchmarks.road_layer.tracks import synthetic_case
 from benchmarks.setting import new_parser, print_table
 from hpmp.config.study import Roads
-from hpmp.roads.reading import read_network
+from hpmp.roads.from_file import read_network
 from hpmp.roads.road_map import RoadMap, index_network
 from hpmp.storage import load_arrays, save_arrays
 from hpmp.synthetic.places import attach_places
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.fleet import Fleet, select_drivers
-from hpmp.trajectories.routes import Legs, only_drivers, route_km
+from hpmp.trips.routes import Legs, only_owners, route_km
 
 HIGHWAYS = "trunk", "trunk_link", "primary", "secondary", "unclassified", "residential"
 DRIVERS_PER_JOB, THREADS = 200, 2
@@ -101,7 +101,7 @@ def fill_all(work: Path, method: str) -> Rows:
     length_error = np.abs(np.concatenate(found_km)[true_km > 0] / true_km[true_km > 0] - 1)
 
     drivers = len(found_km[0])
-    true = stretches_of(only_drivers(true_legs, np.arange(len(true_km)) < drivers))
+    true = stretches_of(only_owners(true_legs, np.arange(len(true_km)) < drivers))
     found = stretches_of(fill(roads, select_drivers(fleet, 0, drivers), method, THREADS).legs)
     mismatch = wrong_km(true, found, drivers).sum() / true_km[:drivers].sum()
     rows[-1][-1] = (

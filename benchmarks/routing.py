@@ -19,8 +19,8 @@ from hpmp.roads.road_map import RoadMap
 from hpmp.roads.routing import road_distances_km
 from hpmp.sphere import QUANTUM_KM, displaced, to_lat_lon
 from hpmp.storage import load_arrays
-from hpmp.trajectories.connecting import connect
-from hpmp.trajectories.routes import route_km
+from hpmp.trips.connecting import connect
+from hpmp.trips.routes import route_km
 
 GAPS_KM = 2, 20, 500
 QUERIES = 20_000

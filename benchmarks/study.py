@@ -3,28 +3,23 @@
 The fleet and most stations are synthetic; the roads are the federal highways.
 """
 
-import shutil
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
 from benchmarks.national.inputs import national_inputs
 from benchmarks.national.paper_stack import PaperStack
-from benchmarks.national.runs import Cost, run_study
+from benchmarks.national.runs import Cost, cores, from_scratch, print_stages
 from benchmarks.setting import new_parser, print_table
 from hpmp.config.loading import read_config
 from hpmp.pipeline.launch import workflow_root
 from hpmp.roads.road_map import RoadMap
 from hpmp.storage import load_arrays, read_json
-from hpmp.trajectories.points import count_route_points
-from hpmp.trajectories.routes import Routes
+from hpmp.trips.points import count_route_points
+from hpmp.trips.routes import Routes
 
-
-def from_scratch(work: Path, config: dict[str, Any]) -> Cost:
-    shutil.rmtree(work / "results" / config["name"], ignore_errors=True)
-    shutil.rmtree(work / ".snakemake", ignore_errors=True)
-    return run_study(work, config, "metrics.csv")
+# The rules whose work the paper's stack is charged for.
+SHARED_RULES = ["fill", "solve_hpmp", "solve_scp", "simulate"]
 
 
 def print_size(folder: Path) -> None:
@@ -33,7 +28,7 @@ def print_size(folder: Path) -> None:
         for step in ("records", "stations")
     )
     network = load_arrays(folder / "work/roads.arrays", RoadMap).network
-    points = count_route_points(network, load_arrays(folder / "work/routes.arrays", Routes).legs)
+    points = count_route_points(network, load_arrays(folder / "work/trips.arrays", Routes).legs)
     print(
         f"\nSynthetic fleet: {records['drivers']:,} drivers, {records['records_kept']:,} records "
         f"kept of {records['read']:,}, {points:,} route points, {stations['kept']:,} stations, "
@@ -41,30 +36,20 @@ def print_size(folder: Path) -> None:
     )
 
 
-def print_stages(cost: Cost) -> None:
-    stages = cost.jobs.group_by("rule", maintain_order=True).agg(
-        pl.len(),
-        pl.sum("cpu_s").round(1),
-        pl.max("cpu_s").round(1).alias("longest"),
-        pl.max("peak_mb"),
-    )
-    overhead_s = cost.cpu_s - cost.jobs["cpu_s"].to_numpy().sum()
-    rows = [*stages.rows(), ("Snakemake itself", "", f"{overhead_s:.1f}", "", "")]
-    print_table(["Rule", "Jobs", "CPU s", "Longest job, s", "Peak MB"], rows)
-
-
-def print_paper_stack(folder: Path, step: int, ours: Cost) -> bool:
+def print_paper_stack(folder: Path, ours: Cost) -> bool:
     """Whether its results equal ours."""
-    stack = PaperStack(folder, step)
+    stack = PaperStack(folder)
     stack.run_drivers()
     stack.run_cells("hpmp", 5)
     stack.run_cells("scp", 3)
     total_s = sum(stack.cpu_s.values())
     rows = [*stack.cpu_s.items(), ("Total", total_s)]
-    print_table(
-        ["The paper's stack", "CPU s, scaled up"], ((name, f"{s:,.0f}") for name, s in rows)
+    print_table(["The paper's stack", "CPU s"], ((name, f"{s:,.1f}") for name, s in rows))
+    shared_s = ours.jobs.filter(pl.col("rule").is_in(SHARED_RULES))["cpu_s"].to_numpy().sum()
+    print(
+        f"\nThat is {total_s / ours.cpu_s:.2f} times our whole study, and {total_s / shared_s:.2f} "
+        f"times the {shared_s:.1f} s of our jobs for the same steps."
     )
-    print(f"\nThat is {total_s / ours.cpu_s:.1f} times ours. On one driver and cell in {step}:")
     for what, count in stack.compared.items():
         print(f"- {count - stack.differing[what]} of {count} {what} equal ours")
     return not stack.differing.total()
@@ -72,32 +57,27 @@ def print_paper_stack(folder: Path, step: int, ours: Cost) -> bool:
 
 def main() -> None:
     parser = new_parser(__doc__, "national")
-    parser.add_argument("--step", type=int, default=20, help="the paper's stack takes one in STEP")
-    parser.add_argument("--tenfold", action="store_true", help="also run ten times the drivers")
     options = parser.parse_args()
     work = options.work.resolve()
     paper = read_config(workflow_root() / "config/paper.yaml") | {"inputs": national_inputs(work)}
     hmm = paper | {"name": "hmm", "matching": {"method": "hmm"}}
     # A small study first, so that no timed run compiles kernels.
-    from_scratch(work, hmm | {"inputs": {}, "synthetic": {"drivers": 5}})
-    from_scratch(work, paper | {"inputs": {}, "synthetic": {"drivers": 5}})
+    from_scratch(work, hmm | {"inputs": {}, "synthetic": {"drivers": 5}}, "metrics.csv")
+    from_scratch(work, paper | {"inputs": {}, "synthetic": {"drivers": 5}}, "metrics.csv")
 
-    runs = {"With `hmm`": from_scratch(work, hmm)}
-    full = from_scratch(work, paper)
+    runs = {"With `hmm`": from_scratch(work, hmm, "metrics.csv")}
+    full = from_scratch(work, paper, "metrics.csv")
     print_size(work / "results/paper")
     print_stages(full)
-    one_more = paper | {"simulation": {"detours_km": [5, 10, 15, 20]}}
-    runs = {
-        "The paper's study": full,
-        **runs,
-        "Adding a detour": run_study(work, one_more, "metrics.csv"),
-    }
-    if options.tenfold:
-        tenfold = paper | {"name": "tenfold", "inputs": national_inputs(work, 10)}
-        runs["Ten times the drivers"] = from_scratch(work, tenfold)
-        print_stages(runs["Ten times the drivers"])
+    runs = {"The paper's study": full, **runs}
     print_table(
-        ["Run, to `metrics.csv`", "CPU s", "Wall s", "CPU against the first", "Largest job, MB"],
+        [
+            f"Run, with `--cores {cores()}`",
+            "CPU s",
+            "Wall s",
+            "CPU against the first",
+            "Largest job, MB",
+        ],
         (
             (
                 name,
@@ -109,7 +89,7 @@ def main() -> None:
             for name, cost in runs.items()
         ),
     )
-    if not print_paper_stack(work / "results/paper", options.step, full):
+    if not print_paper_stack(work / "results/paper", full):
         raise SystemExit("The two stacks disagree.")
 
 

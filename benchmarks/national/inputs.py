@@ -1,5 +1,6 @@
 """Inputs of the paper's size: real highways and stations, topped up with synthetic ones."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +14,15 @@ from hpmp.roads.road_map import RoadMap
 from hpmp.siting.sites import mark_candidates
 from hpmp.sphere import displaced, to_lat_lon, to_xyz
 from hpmp.synthetic.fleet import generate_fleet
-from hpmp.synthetic.places import attach_places
+from hpmp.synthetic.places import Places, attach_places
 from hpmp.synthetic.stations import generate_stations
-from hpmp.tables import write_csv
+from hpmp.tables import stream_csv, write_csv
 
 BRAZIL = reference_data() / "brazil"
 ROADS, REAL_STATIONS = BRAZIL / "federal_highways.geojson", BRAZIL / "anp_stations.parquet"
 TOWNS = BRAZIL / "municipalities.csv"
 
-DRIVERS = 3148  # cleaning leaves the paper's 3,086
+DRIVERS, DAYS = 3148, 75  # cleaning leaves the paper's 3,086 drivers
 STATIONS, ROADSIDE_STATIONS, SEED = 42_000, 15_000, 1
 
 
@@ -32,10 +33,18 @@ def national_inputs(work: Path, scale: int = 1) -> dict[str, object]:
         roads = federal_highways()
         towns = read_places([TOWNS], TableOptions()).table
         write_csv(stations, _stations(roads, towns))
-        fleet = generate_fleet(roads, attach_places(roads, towns)[0], DRIVERS * scale, 75, SEED)
-        write_csv(records, fleet.records)
+        stream_csv(records, _fleets(roads, attach_places(roads, towns)[0], scale))
     paths = {"roads": ROADS, "stations": stations, "records": records}
     return {key: str(path) for key, path in paths.items()} | {"synthetic": ["stations", "records"]}
+
+
+def _fleets(roads: RoadMap, places: Places, count: int) -> Iterator[pl.DataFrame]:
+    """Fleets of the paper's size, each with a seed and ids of its own."""
+    for number in range(count):
+        records = generate_fleet(roads, places, DRIVERS, DAYS, SEED + number).records
+        yield records.with_columns(
+            pl.col("driver_id").cast(pl.String) + f"-{number}" * bool(number)
+        )
 
 
 def _stations(roads: RoadMap, towns: pl.DataFrame) -> pl.DataFrame:

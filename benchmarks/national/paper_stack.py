@@ -1,7 +1,8 @@
-"""The paper's own stack on a sample of a finished study, timed, scaled up and compared.
+"""The paper's libraries, used with care, on the whole of a finished study: timed and compared.
 
-To its advantage, it is not charged for reading and cleaning, building the graph and the trees,
-making the snap exact, demand points, or the greedy baseline.
+It is given every plain saving that leaves the results equal. To its advantage, it is not charged
+for imports, files, cleaning, building the road graph and its tree, making the snap exact, demand
+points, cutting cells, or the greedy baseline.
 """
 
 import math
@@ -10,19 +11,20 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import h3
 import numpy as np
 import polars as pl
 import pulp
 from sklearn.metrics.pairwise import haversine_distances
-from sklearn.neighbors import BallTree
-from spopt.locate import LSCP, PMedian
+from spopt.locate import LSCP
 
-from benchmarks.national.paper_routes import PaperRoads, radians
-from benchmarks.national.plain_algorithm import algorithm_1
+from benchmarks.national.paper_routes import PaperRoads
+from benchmarks.national.paper_stations import NearestStations
+from benchmarks.national.plain_algorithm import algorithm_1_backward
 from hpmp.roads.road_map import RoadMap
-from hpmp.sphere import EARTH_RADIUS_KM, to_lat_lon
+from hpmp.sphere import EARTH_RADIUS_KM, to_xyz
 from hpmp.storage import load_arrays
 from hpmp.tables import read_csv
 from hpmp.trajectories.fleet import Fleet, select_drivers
@@ -31,19 +33,17 @@ RANGE_KM, DETOURS_KM, SCP_RADIUS_KM = 300, (5, 10, 20), 20
 
 
 class PaperStack:
-    """Takes every `step`-th driver and cell."""
-
-    def __init__(self, folder: Path, step: int) -> None:
-        self.folder, self.step = folder, step
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self.cpu_s: dict[str, float] = {}
         self.compared: Counter[str] = Counter()
         self.differing: Counter[str] = Counter()
 
     @contextmanager
-    def _timed(self, stage: str, scale: float) -> Iterator[None]:
+    def _timed(self, stage: str) -> Iterator[None]:
         started = time.process_time()
         yield
-        self.cpu_s[stage] = self.cpu_s.get(stage, 0) + (time.process_time() - started) * scale
+        self.cpu_s[stage] = self.cpu_s.get(stage, 0) + time.process_time() - started
 
     def _compare(self, what: str, is_equal: bool) -> None:
         self.compared[what] += 1
@@ -52,39 +52,34 @@ class PaperStack:
     def run_drivers(self) -> None:
         roads = PaperRoads(load_arrays(self.folder / "work/roads.arrays", RoadMap).network)
         fleet = load_arrays(self.folder / "work/fleet.arrays", Fleet)
-        drivers = read_csv(self.folder / "drivers.csv").with_row_index()
-        sample = drivers.gather_every(self.step)
-        per_record = drivers["records"].to_numpy().sum() / sample["records"].to_numpy().sum()
-        per_km = drivers["route_km"].to_numpy().sum() / sample["route_km"].to_numpy().sum()
         coverage = read_csv(self.folder / "coverage.csv")
         ours = coverage.rows_by_key(["model", "detour_km", "driver_id"], named=True, unique=True)
-        trees = {
-            model: BallTree(
-                _radians(pl.read_parquet(self.folder / f"work/plans/{model}.all.parquet")),
-                metric="haversine",
-            )
-            for model in coverage["model"].unique(maintain_order=True)
-        }
-        for driver, driver_id, _, route_km in sample.iter_rows():
-            lat, lon = to_lat_lon(select_drivers(fleet, driver, driver + 1).xyz)
-            with self._timed("Snapping (BallTree)", per_record):
-                point_km = roads.nearest_points(lat, lon)
-            spots = roads.nearest_spots(lat, lon, point_km)
-            with self._timed("Shortest paths (NetworkX)", per_km):
+        plans = {}
+        for model in coverage["model"].unique(maintain_order=True):
+            plan = pl.read_parquet(self.folder / f"work/plans/{model}.all.parquet")
+            with self._timed("Nearest station (BallTree)"):
+                station_xyz = to_xyz(plan["lat"], plan["lon"])
+                plans[model] = NearestStations(roads.network.point_xyz, station_xyz)
+        drivers = read_csv(self.folder / "drivers.csv").select("driver_id", "route_km")
+        for driver, (driver_id, route_km) in enumerate(drivers.iter_rows()):
+            xyz = select_drivers(fleet, driver, driver + 1).xyz
+            with self._timed("Snapping (BallTree)"):
+                point_km = roads.nearest_points(xyz)
+            spots = roads.nearest_spots(xyz, point_km)
+            with self._timed("Shortest paths (NetworkX)"):
                 stretches = roads.stretches(spots)
-            with self._timed("Route points", per_km):
-                km, xyz = roads.points(stretches)
-            self._compare("route lengths", abs(km[-1] - route_km) < 0.002)
-            for model, tree in trees.items():
-                with self._timed("Nearest station (BallTree)", per_km):
-                    angle, station = tree.query(radians(xyz))
-                with self._timed("Algorithm 1 (Python)", per_km):
-                    route = (
-                        km.tolist(),
-                        station[:, 0].tolist(),
-                        (angle[:, 0] * EARTH_RADIUS_KM).tolist(),
-                    )
-                    outcomes = [algorithm_1(*route, RANGE_KM, 1, far) for far in DETOURS_KM]
+            with self._timed("Route points (NumPy)"):
+                route = roads.points(stretches)
+            self._compare("route lengths", abs(route.km[-1] - route_km) < 0.002)
+            for model, stations in plans.items():
+                with self._timed("Nearest station (BallTree)"):
+                    station, off_km = stations.along(route)
+                with self._timed("Algorithm 1 (Python)"):
+                    # Views give plain numbers without copying the points that are never read.
+                    views: tuple[Any, Any, Any] = route.km.data, station.data, off_km.data
+                    outcomes = [
+                        algorithm_1_backward(*views, RANGE_KM, 1, far_km) for far_km in DETOURS_KM
+                    ]
                 for detour_km, (stranded_km, stops) in zip(DETOURS_KM, outcomes, strict=True):
                     row = ours[model, detour_km, driver_id]
                     same_place = abs((stranded_km or -1) - (row["stranded_km"] or -1)) < 0.002
@@ -94,14 +89,14 @@ class PaperStack:
         demand = _by_cell(pl.read_parquet(self.folder / "demand.parquet"), resolution)
         sites = _by_cell(pl.read_parquet(self.folder / "work/sites.parquet"), resolution)
         solves = read_csv(self.folder / f"solves/{model}.all.csv").filter(pl.col("candidates") > 0)
-        sample = solves.sort("demand_points", "cell")[self.step // 2 :: self.step]
-        for cell, objective in sample.select("cell", "objective").iter_rows():
-            with self._timed(f"{model.upper()} (spopt)", len(solves) / len(sample)):
-                km = (
-                    haversine_distances(_radians(demand[cell,]), _radians(sites[cell,]))
-                    * EARTH_RADIUS_KM
-                )
-                theirs = _p_median(km) if model == "hpmp" else _set_cover(km)
+        stage, solve = {
+            "hpmp": ("HPMP (NumPy)", _one_median),
+            "scp": ("Set covering (spopt)", _set_cover),
+        }[model]
+        for cell, objective in solves.select("cell", "objective").iter_rows():
+            places = _radians(demand[cell,]), _radians(sites[cell,])
+            with self._timed(stage):
+                theirs = solve(haversine_distances(*places) * EARTH_RADIUS_KM)
             self._compare(f"{model} objectives", math.isclose(theirs, objective, abs_tol=1e-4))
 
 
@@ -114,15 +109,18 @@ def _by_cell(table: pl.DataFrame, resolution: int) -> dict[tuple, pl.DataFrame]:
     return table.with_columns(cell=pl.Series(cells)).partition_by("cell", as_dict=True)
 
 
-def _solved(model: PMedian | LSCP) -> float:
-    model.solve(pulp.HiGHS(msg=False, threads=1, gapRel=0), results=False)
-    return model.problem.objective.value() or 0.0
-
-
-def _p_median(km: np.ndarray) -> float:
-    return _solved(PMedian.from_cost_matrix(km, np.ones(len(km)), 1))
+def _one_median(km: np.ndarray) -> float:
+    """With the paper's p = 1 there is nothing for a solver to do."""
+    return km.sum(axis=0).min()
 
 
 def _set_cover(km: np.ndarray) -> float:
-    km = km[(km <= SCP_RADIUS_KM).any(axis=1)]
-    return _solved(LSCP.from_cost_matrix(km, SCP_RADIUS_KM)) if len(km) else 0.0
+    covers = km <= SCP_RADIUS_KM
+    covers = covers[covers.any(axis=1)]
+    if not len(covers):
+        return 0.0
+    # spopt builds a Python object for every entry, and most rows and many columns repeat.
+    covers = np.unique(np.unique(covers, axis=0), axis=1)
+    model = LSCP.from_cost_matrix(np.where(covers, 0, 1), 0.5)
+    model.solve(pulp.HiGHS(msg=False, threads=1, gapRel=0), results=False)
+    return model.problem.objective.value()

@@ -5,10 +5,10 @@ import numpy as np
 from benchmarks.road_layer.tracks import Case
 from hpmp.roads.road_map import RoadMap
 from hpmp.sphere import displaced
-from hpmp.trajectories.connecting import connect
-from hpmp.trajectories.fleet import HOUR_US, Fleet
-from hpmp.trajectories.points import locate
-from hpmp.trajectories.routes import BRIDGE, only_drivers, route_km
+from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.connecting import connect
+from hpmp.trips.points import locate
+from hpmp.trips.routes import BRIDGE, HOUR_US, only_owners, route_km
 
 SPEED_KMH, SPEED_SPREAD, NOISE_KM = 35.0, 0.3, 0.006
 SHORTEST_KM, APPROACH_KM = 0.2, (1.0, 2.0)
@@ -33,7 +33,7 @@ def dead_end_case(roads: RoadMap, trips: int, seconds: int, short_of_end: bool) 
     spots = np.array(edges, np.int32), np.array(offsets_km)
     legs, _ = connect(network, roads.hierarchy, np.arange(0, 3 * trips + 1, 3), *spots)
     is_cut = np.logical_or.reduceat(legs.edge == BRIDGE, legs.first[:-1])
-    legs = only_drivers(legs, ~is_cut & (route_km(legs) > sum(APPROACH_KM) / 2))
+    legs = only_owners(legs, ~is_cut & (route_km(legs) > sum(APPROACH_KM) / 2))
 
     places_km, times_us = [], []
     for total_km in route_km(legs):

@@ -16,8 +16,8 @@ import pyproj
 from benchmarks.road_layer.mismatch import Stretches, stretches_of
 from hpmp.roads.road_map import RoadMap
 from hpmp.sphere import to_lat_lon
-from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.fleet import Fleet
+from hpmp.trips.connecting import connect
 
 
 class Settings(NamedTuple):

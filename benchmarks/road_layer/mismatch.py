@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.trajectories.routes import Legs, driver_of_rows
+from hpmp.trips.routes import Legs, owner_of_rows
 
 
 class Stretches(NamedTuple):
@@ -19,7 +19,7 @@ class Stretches(NamedTuple):
 def stretches_of(legs: Legs) -> Stretches:
     way = 2 * legs.edge.astype(np.int64) + (legs.to_km < legs.from_km)
     low_km, high_km = np.minimum(legs.from_km, legs.to_km), np.maximum(legs.from_km, legs.to_km)
-    return Stretches(driver_of_rows(legs.first), way, low_km, high_km)
+    return Stretches(owner_of_rows(legs.first), way, low_km, high_km)
 
 
 def driven_km(stretches: Stretches, drivers: int) -> np.ndarray:

@@ -13,9 +13,9 @@ from hpmp.roads.snapping import snap
 from hpmp.sphere import to_xyz
 from hpmp.synthetic.fleet import generate_fleet
 from hpmp.synthetic.places import Places
-from hpmp.trajectories.connecting import connect
 from hpmp.trajectories.fleet import Fleet
-from hpmp.trajectories.routes import Legs
+from hpmp.trips.connecting import connect
+from hpmp.trips.routes import Legs
 
 MAX_ERROR_M = 2000
 

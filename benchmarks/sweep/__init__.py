@@ -1,0 +1,1 @@
+"""Every model at many settings, compared at equal coverage of unseen drivers."""
