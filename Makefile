@@ -2,11 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test test-slow lint config pins
+DATA ?= ../shared/data
+REPORT ?= en
+export DATA
+
+.PHONY: demo brazil install test test-slow lint config pins
 
 demo: install
 	$(BIN)/snakemake --cores all --rerun-incomplete --quiet rules reason host
 	@echo && $(BIN)/hpmp show results/demo
+
+# DATA is the folder that holds brazil/. REPORT is en or pt.
+brazil: install
+	$(BIN)/hpmp run --cores all --configfile config/brazil-counts.yaml \
+	  --config "input_folder=$$DATA" "report={language: $(REPORT)}"
+	@echo && $(BIN)/hpmp show results/brazil-counts
 
 install: .venv/.installed
 
@@ -34,7 +44,7 @@ lint: .venv/.installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 
-# After a change to src/hpmp/config/study.py.
+# After a change to a config key.
 config: install
 	$(BIN)/python -m hpmp.config.reference config
 

@@ -24,6 +24,14 @@ rule all:
 
 include: "workflow/rules/sources.smk"
 include: "workflow/rules/inputs.smk"
+include: "workflow/rules/places.smk"
+
+
+if study.inputs.counts:
+
+    include: "workflow/rules/counts.smk"
+
+
 include: f"workflow/rules/{'flows' if study.has_flows else 'trajectories'}.smk"
 include: "workflow/rules/trips.smk"
 include: "workflow/rules/cell_models.smk"
@@ -33,6 +41,11 @@ include: "workflow/rules/plans.smk"
 include: "workflow/rules/simulation.smk"
 include: "workflow/rules/schedule.smk"
 include: "workflow/rules/safety.smk"
+
+
+if study.phases:
+
+    include: "workflow/rules/phases.smk"
 
 
 if study.scenarios:

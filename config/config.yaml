@@ -1,11 +1,14 @@
 # Every key, with its default. A study's file holds only the keys that differ:
 #   snakemake --cores 2 --configfile study.yaml
-# `make config` writes this file from src/hpmp/config/study.py.
+# `make config` writes this file from src/hpmp/config/.
 
 # Results go to results/<name>/.
 name: demo
 
-# Each is a path or a URL. Relative paths start at the working directory.
+# Where the relative paths of the inputs start. null: the working directory.
+input_folder: null
+
+# Each is a path or a URL. Relative paths start at input_folder.
 inputs:
   # An .osm.pbf or .osm, GraphML, or a line layer. null: a synthetic country.
   roads: null
@@ -16,8 +19,11 @@ inputs:
   records: null
   # In place of records: origin, destination, trucks_per_day; or a square matrix.
   flows: null
-  # zone_id, lat, lon [, name]; points or areas. The ends of flows, where they are not a graph's
-  # nodes; with records, more places that trucks may drive to.
+  # In place of records: lines or points with trucks_per_day, both directions together. Flows
+  # between the zones are fitted to them, starting from inputs.flows if that is set.
+  counts: null
+  # zone_id, lat, lon [, name, weight]; points or areas. The ends of flows, where they are not a
+  # graph's nodes; with records, more places that trucks may drive to.
   zones: null
   # Chargers already built. They are in every plan, at no cost.
   existing: null
@@ -26,7 +32,7 @@ inputs:
   # Which of your files hold made-up data, so that the results are labelled synthetic.
   synthetic: []
 
-# The fleet that is generated when inputs.records and inputs.flows are null.
+# The fleet that is generated when a study has no records, flows or counts.
 synthetic:
   # Drivers before cleaning, which drops the one in fifty who is nearly silent.
   drivers: 300
@@ -83,10 +89,13 @@ matching:
   method: hmm
   # hmm follows the fixes where they lie farther from the road. null: it never leaves a road.
   off_road_m: 500
+  # Whether hmm holds a parked truck while its receiver drifts, and carries a turn on to the dead
+  # end or junction ahead.
+  refine: true
   # drop leaves the drivers with doubtful routes out of the plans and their scores.
   doubtful: keep
 
-# How the trucks of inputs.flows drive.
+# How the trucks of flows drive, whether those are given or fitted to counts.
 flows:
   # The share of the battery at the origin.
   start_charge: 0.5
@@ -96,6 +105,21 @@ flows:
   max_extra: 0
   # A zone farther than this from every road is left out, with its flows, and counted.
   max_road_distance_km: 50
+
+# How flows are estimated from inputs.counts.
+counts:
+  # Counts do not fix how long trips are, so this is an assumption. null: as the fit leaves it,
+  # which is often short.
+  mean_trip_km: null
+  # A count farther than this from a road that runs its way is left out, and reported.
+  max_road_distance_km: 1
+  # No truck is put on a path with a longer unbroken stretch that has no count. For a map that
+  # holds roads which were never built. null: any path.
+  max_uncounted_km: null
+  # Of zones, each driven both ways. Where there are more, a sample stands for all.
+  max_pairs: 50000
+  # Whether their publisher models most of the counts. The results then say so.
+  modelled: false
 
 # Which stations a model may choose.
 candidates:
@@ -183,7 +207,7 @@ simulation:
 evaluation:
   # The share of drivers held out. 0 turns validation off, as does a study of flows.
   holdout: 0.2
-  # Decides which drivers those are.
+  # Decides which drivers those are, and which counts are hidden together.
   seed: 1
   # In place of one share: hold out every driver once, in so many groups. For small fleets.
   folds: null
@@ -266,6 +290,11 @@ money:
   # A year, as a share of the cost.
   upkeep: 0.03
 
+# Steps of route_cover's build order, such as [{electric_share: 0.01, served_km_share: 0.5},
+# {electric_share: 0.1}]. Each is sized for that share of trucks being electric, and builds on
+# until that share of the truck km can be driven; null there is the whole plan.
+phases: []
+
 # What the report may show.
 report:
   # Flow, demand and gaps are mapped only where this many recorded drivers make them.
@@ -274,6 +303,10 @@ report:
   show_driver: false
   # A line of text that credits your data's sources. OpenStreetMap is credited where detected.
   credits: null
+  # Of report.html, numbers included: English, or Brazilian Portuguese.
+  language: en
+  # What a reader must know of your data, shown under the answer. May be given by language.
+  notes: []
 
 # The size of jobs. It never changes a result.
 fanout:
@@ -306,6 +339,22 @@ reading:
     driver_level: null
   # How to read flows. They have no coordinates, so `crs` and `units_per_degree` do nothing.
   flows:
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    columns: {}
+    # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
+    encoding: null
+    # The mark before the decimals, where a number such as 1.500 can be read both ways.
+    decimal_mark: null
+    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    layer: null
+    # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
+    crs: null
+    # Coordinates are whole numbers of this many to a degree. null: as the roads show.
+    units_per_degree: null
+    # What the volumes are trucks per. null: as the header says, as in trucks_per_year.
+    period: null
+  # How to read traffic counts. Every key is found from the file if left out.
+  counts:
     # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
     columns: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -17,12 +17,19 @@ _TEXT_COLUMNS = {
     *("model", "baseline", "station_id", "driver_id", "name", "cell", "status"),
     *("trust", "trust_reason", "origin", "destination", "setting"),
     *("currency", "clock_start", "truck_type", "reason"),
+    *("town", "state", "road", "count_id"),
 }
 _TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.fZ"
 _BOOLEAN_COLUMNS = {
     *("candidate", "covered", "best_covered", "best"),
     *("existing", "new_site", "synthetic", "overflows", "pays"),
+    *("estimated", "observed_modelled", "road_counted"),
 }
+PLACE_SCHEMA = pl.Schema(
+    {"town": pl.String(), "town_km": pl.Float64(), "state": pl.String(), "road": pl.String()}
+)
+Basis = Mapping[str, bool]  # `synthetic`, and in a study of counts `estimated`
+_BASIS_WORDS = {"synthetic": "synthetic data", "estimated": "flows estimated from counts"}
 
 
 def write_csv(path: PathLike, table: pl.DataFrame) -> None:
@@ -84,10 +91,15 @@ def read_parquet(path: PathLike) -> pl.DataFrame:
         return pl.read_parquet(file)
 
 
-def write_features(path: PathLike, features: Iterable[dict[str, Any]], synthetic: bool) -> None:
+def basis_in_words(basis: Basis) -> str:
+    return " and ".join(words for name, words in _BASIS_WORDS.items() if basis.get(name))
+
+
+def write_features(path: PathLike, features: Iterable[dict[str, Any]], basis: Basis) -> None:
     """A GeoJSON collection, one feature a line."""
     lines = ",\n".join(json.dumps(each, ensure_ascii=False, allow_nan=False) for each in features)
-    note = '"description": "Based on synthetic data", ' if synthetic else ""
+    words = basis_in_words(basis)
+    note = words and f'"description": "Based on {words}", '
     with atomic(path) as scratch:
         text = f'{{"type": "FeatureCollection", {note}"features": [\n{lines}\n]}}\n'
         scratch.write_text(text, "utf-8")

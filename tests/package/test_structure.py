@@ -7,21 +7,11 @@ from tests.support.project import ROOT
 
 SOURCES = sorted(PACKAGE.rglob("*.py"))
 FLOW = [
-    *("inputs", "roads", "trips", "trajectories", "flows", "synthetic", "simulation", "schedule"),
-    *(
-        "siting",
-        "models",
-        "config",
-        "scenarios",
-        "report",
-        "pipeline",
-        "audit",
-        "api",
-        "progress",
-        "commands",
-    ),
+    *("inputs", "roads", "places", "trips", "trajectories", "flows", "counts", "synthetic"),
+    *("simulation", "schedule", "siting", "models", "config", "scenarios", "report", "pipeline"),
+    *("audit", "api", "progress", "commands"),
 ]
-SOURCES_OF_DEMAND = {"trajectories", "flows"}
+SOURCES_OF_DEMAND = {"trajectories", "flows", "counts"}
 
 
 def imported_stages(source):

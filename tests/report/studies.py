@@ -10,13 +10,15 @@ import numpy as np
 import polars as pl
 
 from hpmp.config.loading import validate
+from hpmp.places.naming import Gazetteer
 from hpmp.report.page import render_report
 from hpmp.report.results import load_results
-from hpmp.report.summary import terminal_text
+from hpmp.report.terminal import terminal_text
 from hpmp.tables import write_csv, write_features
 from hpmp.trajectories.doubts import DOUBTS
 from hpmp.trips.demand import Demand
 from tests.support.equator import lat_lon, roads_of, trips_of
+from tests.support.places import NO_SIGNPOSTS, TOWNS
 from tests.support.project import FILES, changed
 
 ROUTE_COUNTS = dict.fromkeys(
@@ -69,8 +71,8 @@ class Written:
         (folder / "plans").mkdir(exist_ok=True)
         for name, table in tables.items():
             write_csv(folder / name, table.with_columns(synthetic=False))
-        write_features(folder / "gaps.geojson", gaps, False)
-        write_features(folder / "off_road.geojson", [], False)
+        write_features(folder / "gaps.geojson", gaps, {})
+        write_features(folder / "off_road.geojson", [], {})
         steps = {"network": {"road_km": 100}, "stations": {}, "records": {}, "routes": ROUTE_COUNTS}
         self.manifest = {
             "config": config,
@@ -89,13 +91,23 @@ class Written:
         """Without the charts, which take a second to draw."""
         results = load_results(self.folder, self.manifest)
         charts = dict.fromkeys(["coverage", "usage", "stations"], "data:,")
+        gazetteer = Gazetteer(self.roads, TOWNS, NO_SIGNPOSTS)
         with patch("hpmp.report.page._charts", return_value=charts):
-            return render_report(results, self.roads, self.trips, self.demand)
+            return render_report(results, gazetteer, self.trips, self.demand)
 
     def text(self):
         main = self.html().partition("<main>")[2].partition("</main>")[0]
-        spaced = re.sub(r"</(t[hd]|d[td]|caption)>", " ", main)
+        spaced = re.sub(r"</(t[hd]|d[td]|caption|button)>", " ", main)
         return " ".join(html.unescape(re.sub(r"<[^>]*>", "", spaced)).split())
+
+    def stations(self, plan):
+        """A plan's stations by id, as the map has them."""
+        layers = self.layers()
+        (own,) = (each["stations"] for each in layers["plans"] if each["id"] == plan)
+        return {
+            layers["sites"][site][0]: dict(zip(own["columns"], facts, strict=True))
+            for site, *facts in own["rows"]
+        }
 
     def layers(self):
         return json.loads(re.search(r'id="map-data">(.*?)</script>', self.html())[1])
@@ -122,10 +134,12 @@ def _tables(plans, detours_km):
     }
     for model in plans:
         stations = {"station_id": ids[model], "lat": lat, "lon": lon, "name": None, "cost": 1}
+        stations |= {"town": "Westham", "town_km": [2.0, 22.0], "state": "Norte", "road": "A-1"}
         ranks = {"rank": [1, 2]} if model == "route_cover" else {}
         tables[f"plans/{model}.csv"] = pl.DataFrame(stations | {"existing": False} | ranks)
     if "route_cover" in plans:
         gains = {"best_coverage": [0.1, 0.2], "electric_km_share": [0.3, 0.4]}
+        gains |= {"rank": [1, 2], "cumulative_cost": [1, 2]}
         tables["rollout.csv"] = pl.DataFrame({"station_id": ids["route_cover"]} | gains)
         held = {f"route_cover_{name}": value for name, value in plans["route_cover"].items()}
         pairs = [row | held | {"baseline": row["model"]} for row in metrics]

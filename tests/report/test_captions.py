@@ -25,11 +25,13 @@ def rendered(path, settings):
         (FILES | {"synthetic": ["records"]}, True),
         (FILES | {"synthetic": []}, False),
         ({"roads": "graph.graphml", "flows": "flows.csv"}, False),
+        ({"roads": "roads.geojson", "counts": "counts.csv"}, False),
     ],
 )
 def test_each_says_whether_the_data_is_made_up(inputs, is_synthetic):
     texts = [rendered(path, {"inputs": inputs}) for path in CAPTIONS]
     assert {"synthetic data" in text for text in texts} == {is_synthetic}
+    assert {"estimated" in text for text in texts} == {"counts" in (inputs or {})}
 
 
 def test_the_description_names_only_the_models_run():

@@ -5,7 +5,7 @@ import pytest
 
 from hpmp.report.clock_section import clock_figures
 from hpmp.report.results import load_results
-from hpmp.tables import write_csv, write_parquet
+from hpmp.tables import PLACE_SCHEMA, read_csv, write_csv, write_parquet
 from tests.report.studies import Written, plan
 
 TOTALS = {
@@ -22,9 +22,10 @@ def timed(folder, settings=None, model="hpmp", plans=None, synthetic=(), **total
     sites = {"station_id": [f"{model}-busy", f"{model}-old"], "fast_plugs": [7, 2]}
     sites |= {"night_plugs": [1, 0], "grid_kw": [2150, 350], "kwh_per_day": [9000, 0]}
     sites |= {"cost": 5e5, "utilisation": [0.3, 0], "break_even_per_kwh": [0.2, None]}
+    places = read_csv(folder / f"plans/{model}.csv").select(PLACE_SCHEMA.names())
     tables = {
         "schedule.csv": pl.DataFrame([{"model": model} | TOTALS | totals]),
-        f"sites/{model}.csv": pl.DataFrame(sites | {"pays": [True, False]}),
+        f"sites/{model}.csv": pl.DataFrame(sites | {"pays": [True, False]}).hstack(places),
         "load.csv": pl.DataFrame({"model": model, "hour": [0, 12], "fast_kw": 1, "night_kw": 2}),
     }
     for name, table in tables.items():
@@ -99,8 +100,8 @@ def test_only_sites_that_lose_are_listed_and_the_map_has_the_clocks_plugs(tmp_pa
     listing = study.text().partition("Sites that never pay")[2].partition("Stations to build")[0]
     assert ("hpmp-old" in listing, "hpmp-busy" in listing) == (True, False)
     assert "as sized on the clock" in study.text()
-    (own,) = (layer for layer in study.layers()["plans"] if layer["id"] == "hpmp")
-    assert {row[2]: row[-1] for row in own["stations"]} == {"hpmp-busy": 8, "hpmp-old": 2}
+    plugs = {station: facts["plugs"] for station, facts in study.stations("hpmp").items()}
+    assert plugs == {"hpmp-busy": 8, "hpmp-old": 2}
 
 
 def test_a_schedule_of_another_plan_is_not_passed_off_as_the_best_ones(tmp_path):

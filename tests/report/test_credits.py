@@ -65,12 +65,16 @@ def test_stations_by_their_readers_notes(tmp_path, source):
 def test_the_users_line_is_shown_as_text(tmp_path):
     line = "Roads: <b>DNIT</b> & {{ 1 + 1 }}"
     study = Written(tmp_path, settings={"report.credits": line})
-    assert 'id="credits">Roads: &lt;b&gt;DNIT&lt;/b&gt; &amp; {{ 1 + 1 }}</p>' in study.html()
+    assert "Roads: &lt;b&gt;DNIT&lt;/b&gt; &amp; {{ 1 + 1 }}" in study.html()
     assert "<b>DNIT" not in study.html()
     assert line in study.shown().splitlines()
 
 
+def test_the_base_map_is_credited(tmp_path):
+    assert all(source in Written(tmp_path).text() for source in ("GSHHG", "GeoNames (CC BY 4.0)"))
+
+
 def test_a_figure_carries_its_credit_beside_the_synthetic_label(tmp_path):
     figure = Figure(figsize=(1, 1))
-    save_figure(figure, tmp_path / "route.png", True, f"Roads {OSM}")
+    save_figure(figure, tmp_path / "route.png", {"synthetic": True}, f"Roads {OSM}")
     assert figure.get_supxlabel() == f"Synthetic data. Roads {OSM}"

@@ -1,7 +1,5 @@
 """The map shows no stretch that too few drivers drive, and words its details truly."""
 
-import shutil
-
 import numpy as np
 import pytest
 import shapely
@@ -11,8 +9,8 @@ from hpmp.siting.route_cover.gaps import find_gaps
 from hpmp.trips.demand import Demand
 from tests.report.studies import Written, gap, plan
 from tests.route_cover.studies import problem_of
+from tests.support.browser import opened
 from tests.support.equator import KM_PER_DEGREE, ORIGIN_LON, lat_lon, roads_of, trips_of
-from tests.support.services import unavailable
 
 
 def in_km(lon_lat):
@@ -95,27 +93,24 @@ def test_the_note_owns_up_to_what_shows_regardless(tmp_path):
 
 @pytest.mark.services
 def test_the_legend_and_the_details_in_a_browser(tmp_path):
-    from playwright.sync_api import sync_playwright
-
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        unavailable("Chromium is not on PATH")
     lone = Written(tmp_path, settings={"report.min_drivers": 1}, gaps=[gap(1, length_km=0.2)])
     lone.demand = Demand(np.array([0]), np.array([50.0]), *lat_lon([50]), np.ones(1))
     pages = [lone.html(), Written(tmp_path, gaps=[gap(1)]).html()]
     details = "id => layers.get(id).build().map((shape) => shape.getPopup().getContent()())"
     lines = f"id => ({details})(id).flatMap((box) => [...box.children].map((e) => e.textContent))"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page()
-        page.set_content(pages[0])
+    with opened(pages[0], tmp_path) as page:
+        page.check("#layer-demand")
         legend = page.inner_text("#layers").splitlines()
         found = {layer: page.evaluate(lines, layer) for layer in ("gaps", "hpmp", "demand")}
-        page = browser.new_page()
-        page.set_content(pages[1])
+    with opened(pages[1], tmp_path) as page:
+        page.check("#layer-demand")
         guarded_legend = page.inner_text("#layers")
-        browser.close()
-    assert found["gaps"] == ["Gap 1", "1 driver stranded", "0.2 km that no candidate bridges"]
+    assert found["gaps"] == [
+        "Gap 1",
+        "10 km from Westham · Norte",
+        "1 driver stranded",
+        "0.2 km that no candidate bridges",
+    ]
     assert {"0.004 charges a day", "1 charge a day", "needs 1 plug"} <= set(found["hpmp"])
     assert found["demand"][0] == "1 empty battery"
     assert [line for line in legend if "empty" in line] == ["1 empty battery"]

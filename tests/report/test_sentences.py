@@ -4,8 +4,7 @@ import polars as pl
 import pytest
 
 from hpmp.report.charts import stations_chart
-from hpmp.synthetic.cities import cities
-from hpmp.tables import read_csv, write_csv
+from hpmp.tables import read_csv
 from hpmp.wording import amount
 from tests.report.studies import Written, gap, plan
 
@@ -126,13 +125,10 @@ def test_provenance_labels_made_up_files_and_a_digest_of_digests(tmp_path):
     assert "inputs.records synthetic, 2 files, SHA-256 of their digests " in text
 
 
-def test_a_landmarks_direction_is_by_km_and_not_by_degrees(tmp_path):
-    """South of Porto Alegre, 0.22° west and 0.5° south is a bearing of 201°."""
-    study, city = Written(tmp_path), cities().filter(name="Porto Alegre").row(0, named=True)
-    place = {"lat": pl.lit(city["lat"] - 0.5), "lon": pl.lit(city["lon"] - 0.22)}
-    path = tmp_path / "plans/hpmp.csv"
-    write_csv(path, read_csv(path).with_columns(**place))
-    assert "km S of Porto Alegre" in study.text()
+def test_a_station_is_in_its_town_only_when_it_is_near(tmp_path):
+    text = Written(tmp_path).text()
+    assert "hpmp-busy Westham · Norte · A-1" in text
+    assert "hpmp-old 22 km from Westham · Norte · A-1" in text
 
 
 def test_a_little_is_never_written_as_nothing():

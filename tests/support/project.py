@@ -50,6 +50,14 @@ ZONED = FLOWS | {
     "inputs": {"roads": "roads.geojson", "flows": "matrix.csv", "zones": "zones.csv"},
     "models": ["route_cover"],
 }
+COUNTED = {
+    "name": "small",
+    "inputs": {"roads": "roads.geojson", "zones": "zones.csv", "counts": "counts.csv"},
+    "models": ["route_cover"],
+    "simulation": {"detours_km": [5]},
+    "schedule": {"plans": [], "days": 1},
+    "phases": [{"electric_share": 0.05, "served_km_share": 0.5}, {"electric_share": 0.3}],
+}
 
 
 def changed(config, changes):
@@ -108,6 +116,11 @@ class Project:
         (self.folder / "copy").mkdir()
         for name in ("zones.csv", "matrix.csv"):
             shutil.copy(self.folder / name, self.folder / "copy")
+        return self
+
+    def write_example_inputs(self):
+        for folder in (self.folder, self.folder / "copy"):
+            shutil.copytree(ROOT / "examples", folder, dirs_exist_ok=True)
         return self
 
     def write_records(self, drivers):

@@ -115,9 +115,20 @@ def test_the_papers_study_gives_what_format_1_stored(tmp_path):
     paper = changed(read_config(ROOT / "config/paper.yaml"), smaller)
     # `nearest` never leaves the roads, which are no graph, and the paper has no route_cover.
     unused = {"matching.off_road_m": 500, "roads.length_attribute": None, "route_cover": {}}
-    unused["evaluation.price_of_safety"] = True
+    unused |= {"evaluation.price_of_safety": True, "matching.refine": True}
     assert validate(changed(as_it_ran(stored["config"]), unused)) == validate(paper)
     assert rerun(stored, {}, tmp_path, "2") == []
+
+
+@pytest.mark.slow
+def test_the_demo_gives_what_format_1_stored(tmp_path):
+    """With `hmm` and route_cover, which have both changed since."""
+    stored = json.loads(Path(__file__).with_name("demo-format-1.json").read_text())
+    assert rerun(stored, {}, tmp_path, "2") == []
+
+
+def test_a_study_stored_with_off_road_m_had_the_refined_match():
+    assert as_it_ran({"matching": {"off_road_m": None}})["matching"]["refine"]
 
 
 def test_a_rerun_finds_a_forgery_that_the_manifest_covers_for(study):

@@ -5,7 +5,7 @@ import pytest
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
 from tests.support.flow import SWEEPS, onward
-from tests.support.project import DIGESTS, ROOT, SMALL, ZONED, changed
+from tests.support.project import COUNTED, DIGESTS, ROOT, SMALL, ZONED, changed
 
 MODELS = ["greedy", "route_cover_full", "gaps"]
 READ_OPTIONS = {
@@ -23,15 +23,24 @@ READERS = {
     "places": "synthetic_fleet",
     "zones": "zones",
     "flows": "flows",
+    "counts": "match_counts",
 }
 
 # For each key: another value, and the rules that use it.
 KEYS = {
-    "name": ("other", ["network"]),
+    "name": ("other", ["network", "towns"]),
     "inputs.roads": ("copy/roads.geojson", ["network"]),
     "inputs.stations": ("existing.csv", ["candidates"]),
     "inputs.records": ("copy/records.csv", ["clean"]),
     "inputs.flows": ("copy/matrix.csv", ["flows"]),
+    "inputs.counts": ("copy/counts.csv", ["match_counts"]),
+    "input_folder": ("copy", ["network", "zones", "match_counts"]),
+    "counts.mean_trip_km": (250, ["fit_flows", "validate_counts"]),
+    "counts.max_road_distance_km": (0.5, ["match_counts"]),
+    "counts.max_uncounted_km": (200, ["match_counts"]),
+    "counts.max_pairs": (20, ["match_counts"]),
+    "counts.modelled": (True, ["validate_counts"]),
+    "phases": ([{"electric_share": 0.2}], ["phase_cuts", "phase", "phases"]),
     "inputs.zones": ("copy/zones.csv", ["zones"]),
     "inputs.existing": (None, ["candidates"]),
     "inputs.plans": ({"mine": "stations.csv"}, ["own_plan"]),
@@ -73,6 +82,7 @@ KEYS = {
     "cleaning.max_road_distance_km": (0.1, ["clean"]),
     "matching.method": ("nearest", ["fill"]),
     "matching.off_road_m": (None, ["fill"]),
+    "matching.refine": (False, ["fill"]),
     "matching.doubtful": ("drop", ["routes"]),
     "flows.start_charge": (0.6, ["flows"]),
     "flows.end_charge": (0.1, ["flows"]),
@@ -151,6 +161,8 @@ KEYS = {
     "report.min_drivers": (1, ["html_report"]),
     "report.show_driver": (True, ["html_report"]),
     "report.credits": ("Roads: DNIT", ["html_report"]),
+    "report.language": ("pt", ["html_report"]),
+    "report.notes": (["Partial"], ["html_report"]),
     "fanout.drivers_per_job": (4, ["fill"]),
     "fanout.cells_per_job": (10, ["solve_hpmp", "solve_scp"]),
     "reading.records.time_zone": ("America/Sao_Paulo", ["clean"]),
@@ -163,10 +175,12 @@ KEYS = {
     },
     "reading.flows.columns": ({"trucks": "per day"}, ["flows"]),
     "reading.flows.period": ("year", ["flows"]),
+    "reading.counts.period": ("week", ["match_counts"]),
     "scenarios": ({"money.currency": ["R$"]}, ["scenarios"]),
 }
 OF_FLOWS = ("flows.", "inputs.flows", "inputs.zones", "reading.flows.", "reading.zones.")
 OF_FLOWS += ("candidates.roadside_spacing_km",)
+OF_COUNTS = ("counts.", "inputs.counts", "reading.counts.", "input_folder", "phases")
 
 GENERATED = SMALL | {
     "name": "generated",
@@ -177,14 +191,15 @@ GENERATED = SMALL | {
 
 
 @pytest.fixture(scope="module")
-def study_using(finished, zoned, tmp_path_factory):
+def study_using(finished, zoned, counted, tmp_path_factory):
     studies = {}
 
     def study(key):
-        if key.startswith(OF_FLOWS):
-            if "zoned" not in studies:
-                studies["zoned"] = zoned.copy_to(tmp_path_factory.mktemp("keys") / "study")
-            return studies["zoned"], ZONED
+        for keys, project, config in ((OF_FLOWS, zoned, ZONED), (OF_COUNTS, counted, COUNTED)):
+            if key.startswith(keys):
+                if keys not in studies:
+                    studies[keys] = project.copy_to(tmp_path_factory.mktemp("keys") / "study")
+                return studies[keys], config
         is_generated = key.startswith(("synthetic.", "reading.places."))
         if is_generated not in studies:
             studies[is_generated] = finished.copy_to(tmp_path_factory.mktemp("keys") / "study")
@@ -233,6 +248,7 @@ def test_a_change_to_a_value_that_another_param_has_is_seen(changes, rule, study
 
 FIXED = ("name", "models", "scenarios", "report.", "fanout.", "schedule.plans", "inputs.plans")
 FIXED += ("inputs.synthetic", "synthetic.places", "synthetic.unmapped_share")
+FIXED += ("phases", "input_folder", "counts.modelled")
 VARIABLE = [key for key in KEYS if not key.startswith(FIXED)]
 OF_THE_STUDY_ALONE = {
     "gaps",
@@ -244,7 +260,7 @@ OF_THE_STUDY_ALONE = {
     "sites",
     *SWEEPS,
 }
-OF_THE_STUDY_ALONE |= {"route_cover_at_cost", "schedule_totals"}
+OF_THE_STUDY_ALONE |= {"route_cover_at_cost", "schedule_totals", "validate_counts"}
 
 
 @pytest.mark.slow

@@ -2,16 +2,17 @@
 
 import json
 import re
-import shutil
 
 import geopandas
+import openpyxl
 import polars as pl
 import pytest
 
+from hpmp.tables import read_csv
 from hpmp.wording import percent
 from tests.roads.road_files import way, write
+from tests.support.browser import drawn, opened
 from tests.support.project import GRID, LEAN, SMALL, Project, changed
-from tests.support.services import unavailable
 
 HOSTILE = "<img src=x onerror=alert(1)></script>"
 
@@ -32,29 +33,9 @@ def study(tmp_path_factory):
 
 
 @pytest.fixture
-def page(study):
-    from playwright.sync_api import sync_playwright
-
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        unavailable("Chromium is not on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page, faults = browser.new_context(offline=True).new_page(), []
-        address = (study.results / "report.html").as_uri()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url != address and faults.append(request.url))
-        page.goto(address)
+def page(study, tmp_path):
+    with opened((study.results / "report.html").read_text(), tmp_path) as page:
         yield page
-        browser.close()
-    assert faults == []
-
-
-def drawn(page):
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return page.evaluate("document.querySelector('#map canvas').toDataURL()")
 
 
 @pytest.mark.services
@@ -86,6 +67,73 @@ def test_a_station_shows_its_details_and_its_name_as_text(page, study):
         assert text in details
     assert page.locator("button.place").first.inner_text() == f"={HOSTILE}"
     assert page.locator("img[src=x]").count() == 0
+
+
+def saved(page, kind, folder):
+    with page.expect_download() as download:
+        page.click(f"#saving [data-format={kind}]")
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+@pytest.mark.services
+def test_the_slider_moves_the_map_the_figures_and_what_is_saved(page, study, tmp_path):
+    rollout = study.table("rollout.csv")
+    page.check("#track-order", force=True)
+    whole = drawn(page)
+    page.focus("#slider")
+    for key in ("Home", "ArrowRight", "ArrowRight"):
+        page.keyboard.press(key)
+    assert drawn(page) != whole
+    assert page.evaluate("layers.get('route_cover').group.getLayers().length") == 3
+    shares = rollout["best_coverage", "electric_km_share"].row(2)
+    assert page.locator("#figures b").all_inner_texts() == ["3", "3", *map(percent, shares)]
+    path = saved(page, "csv", tmp_path)
+    assert path.name == "small-route_cover-first-3.csv"
+    assert read_csv(path)["station_id"].to_list() == rollout["station_id"][:3].to_list()
+
+
+@pytest.mark.services
+def test_each_format_holds_the_plan_with_its_text_as_text(page, study, tmp_path):
+    page.check("#track-plans", force=True)
+    page.fill("#slider", str(page.evaluate("view.track.stops.findIndex((s) => s.plan == 'hpmp')")))
+    plan = study.table("plans/hpmp.csv").sort("station_id")
+    expected = plan["station_id", "lat", "lon", "name", "town", "state", "synthetic"]
+    table = saved(page, "csv", tmp_path)
+    assert f'"\'={HOSTILE}"' in table.read_text("utf-8-sig")
+    assert read_csv(table)[expected.columns].rows() == expected.rows()
+    layer = geopandas.read_file(saved(page, "geojson", tmp_path))
+    assert list(layer[expected.columns].itertuples(index=False)) == expected.rows()
+    assert list(layer.geometry.x) == plan["lon"].to_list()
+    header, *rows = openpyxl.load_workbook(saved(page, "xlsx", tmp_path)).active.iter_rows()
+    cells = [dict(zip((cell.value for cell in header), row, strict=True)) for row in rows]
+    assert [tuple(row[name].value for name in expected.columns) for row in cells] == expected.rows()
+    assert {row[name].data_type for row in cells for name in ("station_id", "name")} == {"s"}
+
+
+@pytest.mark.services
+def test_the_search_finds_a_town_without_its_accents_and_a_station_by_its_id(page, study):
+    page.fill("#search", "MACAPA")
+    assert page.locator("#found button").first.inner_text().split("\n") == ["Macapá", "Amapá"]
+    page.press("#search", "Enter")
+    centre = page.evaluate("map.getCenter()")
+    assert (centre["lat"], centre["lng"]) == pytest.approx((0.04, -51.07), abs=0.3)
+    assert "Macapá" in page.locator("#map .town").all_text_contents()
+    station = study.table("plans/route_cover.csv").row(-1, named=True)
+    page.fill("#search", station["station_id"])
+    page.locator("#found button").first.click()
+    assert station["station_id"] in page.locator(".leaflet-popup-content").last.inner_text()
+    page.fill("#search", "no such place")
+    assert page.inner_text("#found") == "Nothing found"
+
+
+@pytest.mark.services
+def test_it_prints_with_the_map_at_the_papers_size_and_is_as_it_was_after(page):
+    before = page.evaluate("[map.getSize(), map.getZoom()]")
+    page.evaluate("addEventListener('beforeprint', () => (window.printed = map.getSize()))")
+    assert page.pdf(format="A4").startswith(b"%PDF")
+    assert page.evaluate("printed.x") <= 688  # A4 less its margins
+    assert page.evaluate("[map.getSize(), map.getZoom()]") == before
 
 
 @pytest.mark.services

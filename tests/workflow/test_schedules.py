@@ -67,7 +67,7 @@ def test_a_stated_limit_opens_more_sites_within_the_budget(project):
     assert faults_by_plan(project, config) == {"route_cover": {}}
 
     jobs = project.run(changed(config, {"route_cover.budget": 1}), targets=["schedule.csv"])
-    assert rules_of(jobs) == {"route_cover", "schedule", "sites", "schedule_totals"}
+    assert rules_of(jobs) == {"route_cover", "publish_plan", "schedule", "sites", "schedule_totals"}
     assert project.table("sites/route_cover.csv")["overflows"].to_list() == [True]
 
 

@@ -2,7 +2,7 @@ HAS_ZONES = study.has_flows or study.inputs.zones
 # The files of each stage, in the order of the flow: `hpmp audit --rerun` names the first to differ.
 STAGES = {
     "network": [rules.network.output.roads],
-    "candidates": [rules.candidates.output.stations, rules.candidates.output.sites],
+    "candidates": [*rules.publish_stations.output, rules.candidates.output.sites],
     "zones": [rules.zones.output.zones] if HAS_ZONES else [],
     **SOURCE_STAGES,
     "demand": [rules.demand.output.table],
@@ -16,6 +16,7 @@ STAGES = {
     "outages": list(rules.outages.output) if CHOSEN_PLANS else [],
     **{f"schedule {plan}": schedule_results(plan) for plan in study.scheduled_plans},
     "schedule": list(rules.schedule_totals.output) if study.scheduled_plans else [],
+    "phases": list(rules.phases.output) if study.phases else [],
     "safety": [rules.safety.output.table] if SWEPT_MODELS else [],
     "scenarios": list(rules.scenarios.output) if study.scenarios else [],
 }

@@ -26,7 +26,7 @@ if (ROOT / "src").is_dir():  # a checkout runs its own library, whatever is inst
 
 from hpmp.audit.contents import ON_DEMAND
 from hpmp.config.loading import validate
-from hpmp.config.study import NAME_PATTERN
+from hpmp.config.sections import NAME_PATTERN
 from hpmp.errors import InputError
 from hpmp.models.table import MODELS
 from hpmp.pipeline.code_digest import code_digest, source_digest
@@ -55,8 +55,12 @@ STUDIES = [study, *(scenario.study for scenario in variants.scenarios)]
 # Priorities: the longest chains of jobs start first, and figures fill the cores beside the report.
 LONG_WAY_TO_GO, NOTHING_WAITS = 1, -1
 SYNTHETIC = study.synthetic_inputs
+# The columns that say what a result rests on.
+BASIS = {"synthetic": bool(SYNTHETIC), **({"estimated": True} if study.inputs.counts else {})}
 # Flows are stored in a few bytes a trip, and some jobs hold several points of each.
-UNROLLED_MB = 30 * sources.own_mb("inputs.flows")
+DRAWN_MB = max(own.counts.max_pairs for own in STUDIES) / 20_000 * bool(study.inputs.counts)
+FLOWS_MB = sources.own_mb("inputs.flows") or DRAWN_MB
+UNROLLED_MB = 30 * FLOWS_MB
 # About a MB of schedule for each.
 SCHEDULED_MB = max(own.schedule.max_million_km for own in STUDIES)
 # Flows with no stations take their candidates from the roads.
@@ -88,6 +92,7 @@ wildcard_constraints:
     plan=NAME_PATTERN,
     fit=r"all|training|fold\d+",
     variant=PATTERN,
+    number=r"\d+",
     first=r"\d+",
     end=r"\d+",
 

@@ -33,6 +33,8 @@ rule flows:
         roads=ROADS,
         zones=ZONES,
         made=made_files("inputs.flows"),
+        fitted=made("fit", "work/counts/flows.parquet") if study.inputs.counts else [],
+        pairs_tally=made("counts", "work/counts/pairs.json") if study.inputs.counts else [],
     output:
         trips=OWN / "work/trips.arrays",
         labels=OWN / "work/trip_labels.parquet",
@@ -44,9 +46,9 @@ rule flows:
         OWN / "benchmarks/flows.tsv"
     conda:
         ENVIRONMENT
-    threads: threads_for("flows", sources.own_mb("inputs.flows"))
+    threads: threads_for("flows", FLOWS_MB)
     resources:
-        **resources_for("flows", sources.own_mb("inputs.flows")),
+        **resources_for("flows", FLOWS_MB),
     params:
         code=code("flows"),
         files=files_of("inputs.flows"),
@@ -59,3 +61,7 @@ rule flows:
 SOURCE_STAGES = {"flows": [rules.flows.output.trips, rules.flows.output.table]}
 SOURCE_TALLIES = [rules.flows.output.tally]
 SOURCE_FIGURES = []
+
+if study.inputs.counts:
+    SOURCE_STAGES["counts"] = [rules.validate_counts.output.table]
+    SOURCE_TALLIES += [rules.match_counts.output.tally, rules.validate_counts.output.tally]

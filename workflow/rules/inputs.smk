@@ -5,6 +5,7 @@ rule network:
         history=sources.history_marker(),
     output:
         roads=OWN / "work/roads.arrays",
+        signposts=OWN / "work/signposts.parquet",
         whole=OWN / "work/whole_roads.arrays" if study.unmapped_roads else [],
         tally=OWN / "work/tallies/network.json",
     log:
@@ -36,7 +37,7 @@ checkpoint candidates:
         stand_ins=made("stand_ins", "work/stand_ins.parquet") if STAND_INS else [],
         stand_ins_tally=made("stand_ins", "work/stand_ins.json") if STAND_INS else [],
     output:
-        stations=OWN / "stations.csv",
+        stations=OWN / "work/stations.parquet",
         sites=OWN / "work/sites.parquet",
         tally=OWN / "work/tallies/stations.json",
     log:
@@ -82,6 +83,7 @@ rule zones:
         roads=files_of("inputs.roads"),
         zones=files_of("inputs.zones"),
         reading=reading_of("zones"),
+        are_weighed=study.needs_gravity,
         max_road_distance_km=setting("flows.max_road_distance_km"),
     script:
         "../scripts/zones.py"

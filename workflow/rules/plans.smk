@@ -54,6 +54,8 @@ rule own_plan:
 rule publish_plan:
     """Write a plan for spreadsheets and for GIS."""
     input:
+        **PLACES,
+        roads=ROADS,
         plan=WORK / "plans/{plan}.all.parquet",
     output:
         table=report(
@@ -75,6 +77,6 @@ rule publish_plan:
         **resources_for("light"),
     params:
         code=code("publish_plan"),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/publish_plan.py"

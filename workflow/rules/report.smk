@@ -38,8 +38,8 @@ rule figures:
     params:
         code=code("figures"),
         detour_km=study.route_cover.detour_km,
-        who="Trucks that" if study.has_flows else "Drivers who",
-        synthetic=bool(SYNTHETIC),
+        are_trucks=study.has_flows,
+        basis=BASIS,
     script:
         "../scripts/figures.py"
 
@@ -47,6 +47,7 @@ rule figures:
 rule html_report:
     """One self-contained page to decide from."""
     input:
+        **PLACES,
         record=WORK / "record.json",
         roads=ROADS,
         trips=TRIPS,
@@ -64,6 +65,6 @@ rule html_report:
     resources:
         **resources_for("report"),
     params:
-        code=code("html_report", *sorted(PACKAGE.glob("report/assets/*"))),
+        code=code("html_report", *sorted(PACKAGE.glob("report/assets/**/*.*"))),
     script:
         "../scripts/html_report.py"

@@ -139,6 +139,7 @@ rule route_cover_at_cost:
 rule rollout:
     """What each station adds, in build order."""
     input:
+        **PLACES,
         roads=ROADS,
         trips=TRIPS,
         sites=SITES,
@@ -165,7 +166,7 @@ rule rollout:
         rest_hours=study.vehicle.rest_charge_hours,
         by_road=study.by_road,
         settings=COVER_SETTINGS,
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/rollout.py"
 
@@ -173,6 +174,7 @@ rule rollout:
 rule gaps:
     """The road stretches that no candidate can bridge."""
     input:
+        **PLACES,
         roads=ROADS,
         trips=TRIPS,
         sites=SITES,
@@ -193,6 +195,6 @@ rule gaps:
         rest_hours=study.vehicle.rest_charge_hours,
         by_road=study.by_road,
         detour_km=study.route_cover.detour_km,
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/gaps.py"

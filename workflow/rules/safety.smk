@@ -77,7 +77,7 @@ if SWEPT_MODELS:
             **resources_for("light"),
         params:
             code=code("safety"),
-            synthetic=bool(SYNTHETIC),
+            basis=BASIS,
         script:
             "../scripts/safety.py"
 
@@ -107,6 +107,6 @@ rule outages:
         rest_hours=study.vehicle.rest_charge_hours,
         by_road=study.by_road,
         detour_km=study.route_cover.detour_km,
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/outages.py"

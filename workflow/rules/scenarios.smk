@@ -5,6 +5,7 @@ def scenario_layouts():
     def layout(variant, scenario):
         detours_km = scenario.study.simulation.detours_km
         schedule_files = ".sites.parquet", ".json"
+        phased = folder_of(variant, "plan", "route_cover") / "work/phases/plan.parquet"
         return {
             "labels": scenario.labels,
             "models": PLANS,
@@ -12,6 +13,7 @@ def scenario_layouts():
             "money": scenario.study.money.model_dump() if variants.are_scheduled else None,
             "trips": str(folder_of(variant, "trips") / "work/trips.arrays"),
             "plans": [str(plan_file(plan, "all", variant)) for plan in PLANS],
+            "phased": str(phased) if study.phases else None,
             "trials": list(map(str, trial_files(PLANS, detours_km, variant))),
             "schedules": {
                 plan: [
@@ -30,13 +32,16 @@ def scenario_inputs(wildcards):
         [each["trips"], *each["plans"], *each["trials"], *chain(*each["schedules"].values())]
         for each in scenario_layouts()
     )
-    return list(dict.fromkeys(chain(*files)))
+    phased = filter(None, (each["phased"] for each in scenario_layouts()))
+    return list(dict.fromkeys(chain(*files, phased)))
 
 
 rule scenarios:
     """Score every scenario, and count the scenarios that choose each station."""
     input:
         scenario_inputs,
+        **PLACES,
+        roads=ROADS,
     output:
         metrics=report(
             OUT / "scenarios.csv",
@@ -59,6 +64,6 @@ rule scenarios:
     params:
         code=code("scenarios"),
         scenarios=lambda wildcards: scenario_layouts(),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/scenarios.py"

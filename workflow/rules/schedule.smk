@@ -26,7 +26,7 @@ rule schedule:
         code=code("schedule"),
         terms=setting("schedule_terms"),
         limits=setting("default_limits"),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/schedule.py"
 
@@ -35,7 +35,7 @@ rule sites:
     """What each site of a plan costs, and whether it pays."""
     input:
         sites=WORK / "schedules/{plan}.sites.parquet",
-        plan=WORK / "plans/{plan}.all.parquet",
+        plan=OUT / "plans/{plan}.csv",
     output:
         report(
             OUT / "sites/{plan}.csv",
@@ -56,7 +56,7 @@ rule sites:
     params:
         code=code("sites"),
         money=study.money.model_dump(exclude={"currency"}),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/sites.py"
 
@@ -86,6 +86,6 @@ if study.scheduled_plans:
             code=code("schedule_totals"),
             models=study.scheduled_plans,
             money=study.money.model_dump(),
-            synthetic=bool(SYNTHETIC),
+            basis=BASIS,
         script:
             "../scripts/schedule_totals.py"

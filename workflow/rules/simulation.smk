@@ -34,6 +34,7 @@ rule metrics:
         trials=trial_files(PLANS, study.simulation.detours_km),
         trips=TRIPS,
         labels=TRIP_LABELS,
+        beside=ancient(OUT / "stations.csv"),  # whoever asks for the metrics gets this too
     output:
         metrics=report(
             OUT / "metrics.csv",
@@ -57,7 +58,7 @@ rule metrics:
         days=study.simulation.days,
         models=lambda wildcards: PLANS,
         detours_km=study.simulation.detours_km,
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/metrics.py"
 
@@ -85,7 +86,7 @@ rule sizing:
         models=lambda wildcards: PLANS,
         detours_km=study.simulation.detours_km,
         sizing=study.sizing.model_dump(),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/sizing.py"
 
@@ -120,6 +121,6 @@ rule comparison:
         code=code("comparison"),
         models=lambda wildcards: BASELINES + HELD_PLANS,
         detours_km=study.simulation.detours_km,
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/comparison.py"

@@ -1,6 +1,6 @@
 # GPS records as the source of trips.
 
-MATCHING = setting(lambda study: study.matching.model_dump(include={"method", "off_road_m"}))
+MATCHING = setting(lambda study: study.matching.model_dump(exclude={"doubtful"}))
 FILL_SETTINGS = settings_digest(code("fill"), MATCHING({}))
 FLEET = made("fleet", "work/fleet.arrays")
 PLANNED_DRIVERS = WORK / "planned_drivers.parquet"
@@ -103,7 +103,7 @@ rule off_road:
         **resources_for("light"),
     params:
         code=code("off_road"),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
     script:
         "../scripts/off_road.py"
 
@@ -163,7 +163,7 @@ rule route_figure:
         **resources_for("report"),
     params:
         code=code("route_figure"),
-        synthetic=bool(SYNTHETIC),
+        basis=BASIS,
         synthetic_roads="roads" in SYNTHETIC,
     script:
         "../scripts/route_figure.py"

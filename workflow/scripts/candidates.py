@@ -7,7 +7,7 @@ from hpmp.pipeline.tally import write_tally
 from hpmp.roads.road_map import RoadMap
 from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.storage import load_arrays, read_json
-from hpmp.tables import read_parquet, write_csv, write_parquet
+from hpmp.tables import read_parquet, write_parquet
 
 with job_log(snakemake):
     params = snakemake.params
@@ -29,6 +29,8 @@ with job_log(snakemake):
         notes, existing = notes + built.notes, built.table
     sites, site_counts = gather_sites(stations.table, existing, params.unit_cost)
     published = ["station_id", "lat", "lon", "candidate", "name", "cost", "road_distance_km"]
-    write_csv(snakemake.output.stations, stations.table.select(*published, "^(excluded|max_.*)$"))
+    write_parquet(
+        snakemake.output.stations, stations.table.select(*published, "^(excluded|max_.*)$")
+    )
     write_parquet(snakemake.output.sites, sites)
     write_tally(snakemake.output.tally, counts | site_counts, notes)

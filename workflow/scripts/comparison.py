@@ -6,7 +6,7 @@ from hpmp.tables import write_csv
 from hpmp.trips.table import Trips
 
 with job_log(snakemake):
-    runs, synthetic = load_runs(snakemake.input, snakemake.params), snakemake.params.synthetic
+    runs, basis = load_runs(snakemake.input, snakemake.params), snakemake.params.basis
     trips = load_arrays(snakemake.input.trips, Trips)
     table = comparison_table(metrics_table(runs, trips), "route_cover")
-    write_csv(snakemake.output[0], table.with_columns(synthetic=synthetic))
+    write_csv(snakemake.output[0], table.with_columns(**basis))

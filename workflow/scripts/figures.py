@@ -4,13 +4,13 @@ from hpmp.report.style import save_figure
 from hpmp.tables import read_csv
 
 with job_log(snakemake):
-    files, output, synthetic = snakemake.input, snakemake.output, snakemake.params.synthetic
-    metrics, who = read_csv(files.metrics), snakemake.params.who
+    files, output, basis = snakemake.input, snakemake.output, snakemake.params.basis
+    metrics, are_trucks = read_csv(files.metrics), snakemake.params.are_trucks
     rollout = read_csv(files.rollout[0]) if files.rollout else None
-    save_figure(coverage_chart(metrics, who), output.coverage, synthetic)
-    save_figure(usage_chart(metrics, read_csv(files.usage)), output.usage, synthetic)
+    save_figure(coverage_chart(metrics, are_trucks), output.coverage, basis)
+    save_figure(usage_chart(metrics, read_csv(files.usage)), output.usage, basis)
     save_figure(
-        stations_chart(metrics, rollout, snakemake.params.detour_km, who),
+        stations_chart(metrics, rollout, snakemake.params.detour_km, are_trucks),
         output.stations,
-        synthetic,
+        basis,
     )

@@ -1,9 +1,12 @@
 from hpmp.pipeline.job import job_log
+from hpmp.pipeline.place_files import load_gazetteer
 from hpmp.pipeline.problem_files import load_problem
 from hpmp.siting.route_cover.gaps import find_gaps
 from hpmp.tables import write_features
 
 with job_log(snakemake):
     problem = load_problem(snakemake.input, snakemake.params)
-    gaps = find_gaps(problem, snakemake.params.detour_km)
-    write_features(snakemake.output.gaps, gaps, snakemake.params.synthetic)
+    gaps = load_gazetteer(snakemake.input).placed_features(
+        find_gaps(problem, snakemake.params.detour_km)
+    )
+    write_features(snakemake.output.gaps, gaps, snakemake.params.basis)

@@ -7,9 +7,9 @@ from hpmp.trips.days import trip_days
 from hpmp.trips.table import Trips
 
 with job_log(snakemake):
-    runs, synthetic = load_runs(snakemake.input, snakemake.params), snakemake.params.synthetic
+    runs, basis = load_runs(snakemake.input, snakemake.params), snakemake.params.basis
     trips, output = load_arrays(snakemake.input.trips, Trips), snakemake.output
     usage = usage_table(runs, trips.trucks, trip_days(trips, snakemake.params.days))
     stream_csv(output.coverage, coverage_tables(runs, trips, read_parquet(snakemake.input.labels)))
-    write_csv(output.usage, usage.with_columns(synthetic=synthetic))
-    write_csv(output.metrics, metrics_table(runs, trips).with_columns(synthetic=synthetic))
+    write_csv(output.usage, usage.with_columns(**basis))
+    write_csv(output.metrics, metrics_table(runs, trips).with_columns(**basis))

@@ -4,11 +4,18 @@ from hpmp.pipeline.job import job_log, log
 from hpmp.pipeline.tally import write_tally
 from hpmp.roads.from_file import read_network
 from hpmp.roads.road_map import index_network
+from hpmp.roads.signposts import signposts
 from hpmp.storage import save_arrays
+from hpmp.tables import write_parquet
 
 with job_log(snakemake):
     path = Path(snakemake.params.files["paths"][0])
-    network, counts = read_network(path, **snakemake.params.roads, threads=snakemake.threads)
+    network, counts = read_network(
+        path,
+        **snakemake.params.roads,
+        threads=snakemake.threads,
+        on_lines=lambda lines: write_parquet(snakemake.output.signposts, signposts(lines)),
+    )
     if snakemake.params.unmapped:
         from hpmp.synthetic.faults import with_unmapped_roads
 

@@ -8,4 +8,4 @@ from hpmp.trips.routes import Routes
 with job_log(snakemake):
     roads = load_arrays(snakemake.input.roads, RoadMap)
     places = off_road_places(roads, load_arrays(snakemake.input.trips, Routes).legs)
-    write_features(snakemake.output[0], point_features(places), snakemake.params.synthetic)
+    write_features(snakemake.output[0], point_features(places), snakemake.params.basis)

@@ -12,4 +12,4 @@ with job_log(snakemake):
         for model, path in zip(params.models, snakemake.input.plans, strict=True)
     )
     table = pl.concat(tables, how="vertical_relaxed").select("model", pl.exclude("model"))
-    write_csv(snakemake.output[0], table.with_columns(synthetic=params.synthetic))
+    write_csv(snakemake.output[0], table.with_columns(**params.basis))

@@ -1,8 +1,10 @@
 from hpmp.pipeline.job import job_log
+from hpmp.pipeline.place_files import load_gazetteer
 from hpmp.tables import point_features, read_parquet, write_csv, write_features
 
 with job_log(snakemake):
-    synthetic = snakemake.params.synthetic
-    plan = read_parquet(snakemake.input.plan).with_columns(synthetic=synthetic)
+    basis = snakemake.params.basis
+    plan = load_gazetteer(snakemake.input).placed(read_parquet(snakemake.input.plan))
+    plan = plan.with_columns(**basis)
     write_csv(snakemake.output.table, plan)
-    write_features(snakemake.output.layer, point_features(plan), synthetic)
+    write_features(snakemake.output.layer, point_features(plan), basis)

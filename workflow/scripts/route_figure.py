@@ -16,4 +16,4 @@ with job_log(snakemake):
     counts = read_json(snakemake.input.roads_tally)["counts"]
     is_osm = has_osm_roads(counts, snakemake.params.synthetic_roads)
     credit = f"Roads {OSM_CREDIT}" if is_osm else None
-    save_figure(figure, snakemake.output.png, snakemake.params.synthetic, credit)
+    save_figure(figure, snakemake.output.png, snakemake.params.basis, credit)

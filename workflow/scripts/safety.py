@@ -6,5 +6,5 @@ from hpmp.tables import write_csv
 
 with job_log(snakemake):
     table = safety_table([row for path in snakemake.input.sweeps for row in read_json(path)])
-    write_csv(snakemake.output.table, table.with_columns(synthetic=snakemake.params.synthetic))
-    save_figure(safety_chart(table), snakemake.output.png, snakemake.params.synthetic)
+    write_csv(snakemake.output.table, table.with_columns(**snakemake.params.basis))
+    save_figure(safety_chart(table), snakemake.output.png, snakemake.params.basis)

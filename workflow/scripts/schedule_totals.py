@@ -17,5 +17,5 @@ with job_log(snakemake):
         read_parquet(path).select(pl.lit(model).alias("model"), pl.all())
         for model, path in zip(params.models, files.loads, strict=True)
     )
-    write_csv(output.totals, totals.with_columns(synthetic=params.synthetic))
-    write_csv(output.load, load.with_columns(synthetic=params.synthetic))
+    write_csv(output.totals, totals.with_columns(**params.basis))
+    write_csv(output.load, load.with_columns(**params.basis))

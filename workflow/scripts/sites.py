@@ -1,9 +1,10 @@
 from hpmp.pipeline.job import job_log
 from hpmp.schedule.keys import Money
 from hpmp.schedule.money import priced_sites
-from hpmp.tables import read_parquet, write_csv
+from hpmp.tables import PLACE_SCHEMA, read_csv, read_parquet, write_csv
 
 with job_log(snakemake):
     files, params = snakemake.input, snakemake.params
-    sites = priced_sites(read_parquet(files.sites), read_parquet(files.plan), Money(**params.money))
-    write_csv(snakemake.output[0], sites.with_columns(synthetic=params.synthetic))
+    plan = read_csv(files.plan)
+    sites = priced_sites(read_parquet(files.sites), plan, Money(**params.money))
+    write_csv(snakemake.output[0], sites.with_columns(*plan[PLACE_SCHEMA.names()], **params.basis))

@@ -7,8 +7,8 @@ from hpmp.trips.days import trip_days
 from hpmp.trips.table import Trips
 
 with job_log(snakemake):
-    runs, synthetic = load_runs(snakemake.input, snakemake.params), snakemake.params.synthetic
+    runs, basis = load_runs(snakemake.input, snakemake.params), snakemake.params.basis
     trips = load_arrays(snakemake.input.trips, Trips)
     days = trip_days(trips, snakemake.params.days)
     table = sizing_table(runs, trips.trucks, days, Sizing(**snakemake.params.sizing))
-    write_csv(snakemake.output[0], table.with_columns(synthetic=synthetic))
+    write_csv(snakemake.output[0], table.with_columns(**basis))

@@ -13,7 +13,9 @@ from hpmp.tables import write_parquet
 with job_log(snakemake):
     params, roads = snakemake.params, load_arrays(snakemake.input.roads, RoadMap)
     if files := [Path(file) for file in params.zones["paths"]]:
-        zones = read_zones(files, ZoneOptions(**params.reading), near_roads(roads))
+        zones = read_zones(
+            files, ZoneOptions(**params.reading), near_roads(roads), params.are_weighed
+        )
         check_near_roads(roads, zones.table, files, "zones")
         zones = placed_zones(roads, zones, params.max_road_distance_km)
     else:

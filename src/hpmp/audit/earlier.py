@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -31,8 +32,16 @@ EARLIER_COLUMNS = {
 }
 
 
+# Columns that the tables and layers of stations and gaps have gained.
+LATER_COLUMNS = ("town", "town_km", "state", "road", "served_km_share")
+_OF_STATIONS = ("stations.csv", "rollout.csv", "plans/*.csv")
+_LAYERS = ("gaps.geojson", "plans/*.geojson")
+
+
 def as_it_ran(config: Mapping[str, Any]) -> dict[str, Any]:
     whole = copy.deepcopy(dict(config))
+    # This came with off_road_m, and only later had a key of its own.
+    whole["matching"] = {"refine": "off_road_m" in whole["matching"]} | whole["matching"]
     return whole | {name: keys | whole.get(name, {}) for name, keys in UNSTATED.items()}
 
 
@@ -40,10 +49,24 @@ def earlier_digests(folder: Path) -> dict[str, str]:
     """The digests that this study's tables would have had without their newer columns."""
     import polars as pl
 
-    digests = {}
-    for name, columns in EARLIER_COLUMNS.items():
-        if not (folder / name).exists():
-            continue
-        table = pl.read_csv((folder / name).read_bytes(), columns=columns, infer_schema=False)
-        digests[name] = hashlib.sha256(table.write_csv().encode()).hexdigest()
-    return digests
+    def found(*patterns: str) -> dict[str, Path]:
+        paths = (path for pattern in patterns for path in folder.glob(pattern))
+        return {path.relative_to(folder).as_posix(): path for path in paths}
+
+    texts = {name: _earlier_layer(path) for name, path in found(*_LAYERS).items()}
+    for name, path in found(*EARLIER_COLUMNS, *_OF_STATIONS).items():
+        table = pl.read_csv(path.read_bytes(), infer_schema=False)
+        texts[name] = table.select(EARLIER_COLUMNS.get(name, pl.exclude(LATER_COLUMNS))).write_csv()
+    return {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
+
+
+def _earlier_layer(path: Path) -> str:
+    """It has a feature on each line."""
+    lines = path.read_text("utf-8").split("\n")
+    for number, line in enumerate(lines):
+        if line.startswith('{"type": "Feature",'):
+            feature = json.loads(line.removesuffix(","))
+            for name in LATER_COLUMNS:
+                feature["properties"].pop(name, None)
+            lines[number] = json.dumps(feature, ensure_ascii=False) + "," * line.endswith(",")
+    return "\n".join(lines)

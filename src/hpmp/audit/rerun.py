@@ -68,6 +68,7 @@ def config_on_links(
     may have changed since.
     """
     config = as_it_ran(manifest["config"])
+    config["input_folder"] = None
     links_of: dict[str, list[Path]] = {}
     for entry in manifest["inputs"]:
         if entry["origin"] == "synthetic":

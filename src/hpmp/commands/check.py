@@ -10,10 +10,13 @@ import polars as pl
 
 from hpmp.config.loading import load_study
 from hpmp.config.study import Study
+from hpmp.counts.evidence import gather_evidence
+from hpmp.counts.fitting import Fitter
 from hpmp.errors import InputError
 from hpmp.flows.ends import nodes_as_zones, placed_nodes, placed_zones
 from hpmp.flows.routing import route_flows
 from hpmp.flows.sites import stand_in_sites
+from hpmp.inputs.counts import read_counts
 from hpmp.inputs.download import public_url
 from hpmp.inputs.flows import read_flows
 from hpmp.inputs.places import read_places
@@ -37,6 +40,7 @@ from hpmp.trajectories.review import review_routes
 from hpmp.wording import counted, listed
 
 LARGEST_ROADS_MB = 50  # a larger file takes minutes
+_READ_LAST = {"inputs.flows": 1, "inputs.counts": 2}
 
 
 def main(files: list[Path], configfile: list[Path]) -> int:
@@ -45,7 +49,7 @@ def main(files: list[Path], configfile: list[Path]) -> int:
     scenarios = scenarios_of(study, str(files[-1]) if files else "config")
     checker = _Checker(study)
     keys = sorted(
-        checker.sources.keys, key=lambda key: (key != plain_key(key), key == "inputs.flows")
+        checker.sources.keys, key=lambda key: (key != plain_key(key), _READ_LAST.get(key, 0))
     )
     errors = [error for key in keys if (error := checker.check(key))]
     if errors:
@@ -58,13 +62,14 @@ def main(files: list[Path], configfile: list[Path]) -> int:
 
 
 class _Checker:
-    """Roads come first, so that the tables can be set against them; and flows last."""
+    """Roads come first, so that the tables can be set against them; flows and counts last."""
 
     def __init__(self, study: Study) -> None:
         self.study, self.sources = study, StudyInputs(study)
         self.roads: RoadMap | None = None
         self.region: Extent | None = None
         self.zones: pl.DataFrame | None = None
+        self.flows: Reading | None = None
 
     def check(self, key: str) -> str | None:
         """Print what the input holds; return its error, if it has one."""
@@ -81,6 +86,8 @@ class _Checker:
                 checker._read_roads(files[0])
             elif plain_key(key) == "inputs.flows":
                 checker._try_flows(files)
+            elif plain_key(key) == "inputs.counts":
+                checker._try_counts(files)
             else:
                 checker._read_table(plain_key(key).split(".")[1], files)
         except InputError as error:
@@ -103,7 +110,7 @@ class _Checker:
         readers: Mapping[str, Callable[..., Reading]] = {
             "records": read_records,
             "places": read_places,
-            "zones": read_zones,
+            "zones": partial(read_zones, are_weighed=self.study.needs_gravity),
         }
         read = readers.get(kind) or partial(read_stations, key=kind)
         reference = self.roads or self.region
@@ -129,7 +136,7 @@ class _Checker:
 
     def _try_flows(self, files: list[Path]) -> None:
         study, roads = self.study, self.roads
-        reading = read_flows(files, study.reading.flows)
+        self.flows = reading = read_flows(files, study.reading.flows)
         if roads and not (study.inputs.zones and study.inputs.stations):
             nodes = placed_nodes(roads, self.sources.files("inputs.roads")[0])
             self.zones = self.zones if study.inputs.zones else nodes_as_zones(nodes).table
@@ -146,6 +153,22 @@ class _Checker:
             sites = stand_in_sites(roads.network, nodes, self.zones, spacing_km)
             _print_reading(sites.notes, sites.counts)
 
+    def _try_counts(self, files: list[Path]) -> None:
+        study, reference = self.study, self.roads or self.region
+        counts = read_counts(files, study.reading.counts, reference and near_roads(reference))
+        if reference:
+            check_near_roads(reference, counts.table.drop_nulls("lat"), files, "counts")
+        if self.roads is None or self.zones is None:
+            _print_reading(counts.notes, counts.counts)
+            print("  they are not matched here, since the roads or the zones were not read")
+            return
+        keys = study.counts.matching
+        found = gather_evidence(
+            self.roads, self.zones, counts, self.flows, **keys, source=str(files[0])
+        )
+        _print_reading(found.counts.notes, found.counts.counts)
+        Fitter(found.evidence, study.counts.mean_trip_km)  # it refuses a mean that cannot be
+
     def _try_routes(self, reading: Reading) -> None:
         study, roads = self.study, self.roads
         fleet, drivers, counts = clean(
@@ -157,7 +180,7 @@ class _Checker:
             print("  the routes are not judged here, since the roads were not read")
             return
         print("  filling would give:", flush=True)
-        routes = fill(roads, fleet, study.matching.method, off_road_m=study.matching.off_road_m)
+        routes = fill(roads, fleet, **study.matching.model_dump(exclude={"doubtful"}))
         counts = review_routes(
             roads.network, fleet, routes, drivers, **study.review_settings
         ).counts

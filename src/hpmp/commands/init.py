@@ -19,7 +19,8 @@ inputs:
   stations: null  # station_id, lat, lon [, name, cost]
   records: null   # driver_id, timestamp, lat, lon [, error_m]; a file, folder or glob
   flows: null     # in place of records: origin, destination, trucks_per_day
-  zones: null     # zone_id, lat, lon: the flows' ends, or more places that trucks may go
+  counts: null    # or traffic counts, with zones: lines or points with trucks_per_day
+  zones: null     # zone_id, lat, lon [, weight]: the flows' ends, or more places that trucks may go
   existing: null  # chargers already built
 
 vehicle:
@@ -29,6 +30,9 @@ route_cover:
   protect: null     # seen, likely or network. null: likely for records, seen for flows
   budget: null      # the most that the plan may cost
   new_sites: false  # whether to build on the roadside where there is no station
+
+report:
+  language: en  # or pt
 
 simulation:
   detours_km: [5, 10, 20]

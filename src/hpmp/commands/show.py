@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hpmp.audit.manifest import read_manifest
 from hpmp.report.results import load_results
-from hpmp.report.summary import terminal_text
+from hpmp.report.terminal import terminal_text
 
 
 def main(folder: Path) -> int:

@@ -84,6 +84,8 @@ def _describe(problem: Mapping[str, Any]) -> str:
     if row_keys := _row_keys(problem["loc"]):
         if problem["type"] in ("extra_forbidden", "model_type"):
             return f"{key} is not understood. An entry there has the keys {', '.join(row_keys)}"
+        if problem["type"] == "missing":
+            return f"{key} is missing. Give it in every entry"
     elif problem["type"] == "extra_forbidden":
         return f"unknown key {key}. Did you mean {nearest_key(key)}?"
     elif problem["type"] == "model_type":
@@ -96,13 +98,13 @@ def _describe(problem: Mapping[str, Any]) -> str:
 
 
 def _row_keys(place: Sequence[str | int]) -> list[str]:
-    """Where a place lies in a table of named entries, such as the types of truck, their keys."""
+    """Where a place lies in a table of entries, such as the types of truck, their keys."""
     kind: Any = Study
     for name in place[:-1]:
         field = getattr(kind, "model_fields", {}).get(name)
         kind = field and field.annotation
-        if get_origin(kind) is dict:
-            return list(getattr(get_args(kind)[1], "model_fields", ()))
+        if get_origin(kind) in (dict, list):
+            return list(getattr(get_args(kind)[-1], "model_fields", ()))
     return []
 
 

@@ -20,7 +20,7 @@ from hpmp.config.study import Study
 _YAML_HEAD = """\
 # Every key, with its default. A study's file holds only the keys that differ:
 #   snakemake --cores 2 --configfile study.yaml
-# `make config` writes this file from src/hpmp/config/study.py.
+# `make config` writes this file from src/hpmp/config/.
 """
 
 _PAGE_HEAD = """\
@@ -34,9 +34,11 @@ vehicle: {range_km: 500}
 ```
 
 Run it with `snakemake --cores 2 --configfile study.yaml`. An unknown key or a bad value stops the
-run before any job starts. [paper.yaml](paper.yaml) holds the paper's settings, and
-[brazil.yaml](brazil.yaml) a national study from public downloads. [schema.json](schema.json) gives
-editors completion. The accepted input files are described in [docs/inputs.md](../docs/inputs.md).
+run before any job starts. [paper.yaml](paper.yaml) holds the paper's settings,
+[brazil-counts.yaml](brazil-counts.yaml) the [plan for Brazil](../docs/brazil.md), and
+[brazil.yaml](brazil.yaml) a national study of your own records on public downloads.
+[schema.json](schema.json) gives editors completion.
+The accepted input files are described in [docs/inputs.md](../docs/inputs.md).
 """
 
 

@@ -1,238 +1,34 @@
-"""Every key of a study, with its default and its meaning."""
+"""A study's config: its groups of keys, the checks across them, and what follows from them."""
 
 import re
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, create_model, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
-from hpmp.inputs.options import FlowOptions, RecordOptions, TableOptions, ZoneOptions
-from hpmp.keys import Count, NonNegative, Number, Positive, Section, Seed, Share
+from hpmp.config.sections import (
+    Candidates,
+    Cleaning,
+    Counts,
+    Evaluation,
+    Fanout,
+    Flows,
+    Generable,
+    Inputs,
+    Matching,
+    Name,
+    Phase,
+    Reading,
+    Report,
+    Roads,
+    Simulation,
+    Sizing,
+    Synthetic,
+    Vehicle,
+)
+from hpmp.keys import Section
 from hpmp.models.table import MODELS
 from hpmp.schedule.keys import Money, Schedule
-
-Generable = Literal["roads", "stations", "records", "flows"]
-NAME_PATTERN = r"\w[\w.-]{0,79}"
-
-
-def _safe_name(name: str) -> str:
-    if not re.fullmatch(NAME_PATTERN, name):
-        raise ValueError("it names files, so use up to 80 letters, digits, '_', '-' and '.'")
-    return name
-
-
-Name = Annotated[str, AfterValidator(_safe_name)]
-
-
-class Inputs(Section):
-    """Each is a path or a URL. Relative paths start at the working directory."""
-
-    roads: str | None = None
-    """An .osm.pbf or .osm, GraphML, or a line layer. null: a synthetic country."""
-    stations: str | None = None
-    """Candidate sites: station_id, lat, lon [, name, cost, max_plugs, max_grid_kw]. null: synthetic
-    stations, or with flows the graph's nodes or roadside sites."""
-    records: str | None = None
-    """driver_id, timestamp, lat, lon [, error_m]: a file, folder or glob. null: synthetic."""
-    flows: str | None = None
-    """In place of records: origin, destination, trucks_per_day; or a square matrix."""
-    zones: str | None = None
-    """zone_id, lat, lon [, name]; points or areas. The ends of flows, where they are not a graph's
-    nodes; with records, more places that trucks may drive to."""
-    existing: str | None = None
-    """Chargers already built. They are in every plan, at no cost."""
-    plans: dict[Name, str] = {}
-    """Your own plans, scored beside the models: a name, then a stations file."""
-    synthetic: list[Generable] = []
-    """Which of your files hold made-up data, so that the results are labelled synthetic."""
-
-
-class Reading(Section):
-    """Settles what an input table leaves open. Most files need none of it."""
-
-    records: RecordOptions = RecordOptions()
-    flows: FlowOptions = FlowOptions()
-    zones: ZoneOptions = ZoneOptions()
-    stations: TableOptions = TableOptions()
-    existing: TableOptions = TableOptions()
-    places: TableOptions = TableOptions()
-    plans: TableOptions = TableOptions()
-
-
-class Roads(Section):
-    """How the network is built."""
-
-    highways: Annotated[list[str], Field(min_length=1)] = [
-        *("motorway", "trunk", "primary", "secondary", "tertiary"),
-        *("motorway_link", "trunk_link", "primary_link", "secondary_link", "tertiary_link"),
-        "unclassified",
-    ]
-    """The OpenStreetMap classes that trucks use."""
-    layer: str | None = None
-    """The layer to read, in a file with several line layers."""
-    length_attribute: str | None = None
-    """The attribute of a graph's edges that states their length. null: by its name. "": none."""
-    length_unit: Literal["km", "m", "mi"] | None = None
-    """Its unit. null: as its name says, or else km or m, whichever fits the drawn lengths."""
-    join_m: Annotated[NonNegative, Field(le=1000)] = 20.0
-    """In a line layer, an end this near another line joins it. 0: only shared vertices join."""
-    link_km: Annotated[NonNegative, Field(le=10)] = 1.0
-    """Up to this much of a street, service road or roadworks may mend a break. 0: none."""
-    ferries: bool = True
-    """Whether trucks cross by ferry, which uses no battery."""
-    min_island_km: NonNegative = 5.0
-    """A piece of road that joins no other is dropped if it is shorter than this."""
-    point_spacing_km: Annotated[Number, Field(ge=0.01, le=5)] = 1.0
-    """Longer segments get more points, so that stations are noticed along them."""
-
-
-class Synthetic(Section):
-    """The fleet that is generated when inputs.records and inputs.flows are null."""
-
-    drivers: Annotated[Count, Field(le=200_000)] = 300
-    """Drivers before cleaning, which drops the one in fifty who is nearly silent."""
-    days: Annotated[Positive, Field(le=3660)] = 75.0
-    """Length of the period."""
-    seed: Seed = 1
-    """Seeds the fleet and any synthetic stations."""
-    places: str | None = None
-    """Trip ends: lat, lon [, weight]. null: the demo's cities, or random spots on your roads."""
-    faulty_share: Share = 0.0
-    """The share of receivers that at times stick, flip between places or repeat a timestamp."""
-    unmapped_share: Annotated[Number, Field(ge=0, le=0.5)] = 0.0
-    """The share of the roads that the fleet drives but the study's map lacks."""
-
-
-class Cleaning(Section):
-    """Which records and drivers are dropped."""
-
-    method: Literal["drivable", "paper"] = "drivable"
-    """drivable: keep the fixes that a truck could have driven. paper: drop lone spikes only."""
-    max_error_m: Positive = 2000.0
-    """Records with a larger error radius."""
-    min_records_per_day: NonNegative = 1.0
-    """Drivers with fewer records a day."""
-    max_speed_kmh: Positive = 200.0
-    """A lone fix that takes more speed than this to reach and to leave."""
-    truck_speed_kmh: Positive = 140.0
-    """A truck's top speed, for `drivable` and for the verdicts. max_speed_kmh caps it."""
-    max_road_distance_km: Positive | None = 50.0
-    """Records farther than this from every road. null keeps them, as the paper does."""
-
-
-class Matching(Section):
-    """How records become routes."""
-
-    method: Literal["hmm", "nearest"] = "hmm"
-    """hmm: the most likely path. nearest: the paper's nearest edge and shortest path."""
-    off_road_m: Positive | None = 500.0
-    """hmm follows the fixes where they lie farther from the road. null: it never leaves a road."""
-    doubtful: Literal["keep", "drop"] = "keep"
-    """drop leaves the drivers with doubtful routes out of the plans and their scores."""
-
-
-class Flows(Section):
-    """How the trucks of inputs.flows drive."""
-
-    start_charge: Share = 0.5
-    """The share of the battery at the origin."""
-    end_charge: Share = 0.5
-    """The share that must be left at the destination."""
-    max_extra: Share = 0.0
-    """A truck may take a path this share longer than its shortest, as in 0.1 for 10%."""
-    max_road_distance_km: NonNegative = 50.0
-    """A zone farther than this from every road is left out, with its flows, and counted."""
-
-
-class Candidates(Section):
-    """Which stations a model may choose."""
-
-    max_road_distance_km: NonNegative = 2.0
-    """Those at most this far from a road."""
-    unit_cost: Positive = 1.0
-    """The cost of a station whose file gives none (the paper's w)."""
-    detours: Literal["road", "straight"] = "road"
-    """road: the way to a station and back is driven on the network. straight: as in the paper."""
-    roadside_spacing_km: Annotated[Number, Field(ge=0.1)] = 5.0
-    """Between the sites that stand in for stations, for flows on roads that are no graph."""
-    max_plugs: Count | None = None
-    """The most plugs at a station whose file states no limit. null: any number."""
-    max_grid_kw: Annotated[Number, Field(ge=1)] | None = None
-    """Likewise, the most power of all its plugs together."""
-
-
-class Vehicle(Section):
-    """The truck."""
-
-    range_km: Annotated[Number, Field(ge=0.1)] = 300.0
-    """On a full battery."""
-    rest_charge_hours: Positive | None = None
-    """A stop longer than this refills the battery, with no station. null: never."""
-
-
-class Simulation(Section):
-    """The paper's Algorithm 1."""
-
-    detours_km: Annotated[list[NonNegative], Field(min_length=1)] = [5.0, 10.0, 20.0]
-    """One scenario for each limit on the way from the route to a station (ζ2). 0: only
-    stations on the route."""
-    preferred_detour_km: Positive = 1.0
-    """A station this near is taken before any other (ζ1)."""
-    days: Literal["observed", "fleet"] = "observed"
-    """observed: daily figures use each driver's own days. fleet: its whole span, as the paper."""
-
-    @field_validator("detours_km")
-    @classmethod
-    def _each_once(cls, detours_km: list[float]) -> list[float]:
-        return sorted(set(detours_km))
-
-
-class Evaluation(Section):
-    """Validation on drivers whom a plan was not made for."""
-
-    holdout: Annotated[Number, Field(ge=0, lt=1)] = 0.2
-    """The share of drivers held out. 0 turns validation off, as does a study of flows."""
-    seed: Seed = 1
-    """Decides which drivers those are."""
-    folds: Annotated[Count, Field(ge=2, le=100)] | None = None
-    """In place of one share: hold out every driver once, in so many groups. For small fleets."""
-    price_of_safety: bool = True
-    """Whether to try each level of route_cover.protect, and each baseline at several settings."""
-
-
-class Sizing(Section):
-    """Plugs and power for each station."""
-
-    consumption_kwh_per_km: Positive = 1.2
-    """Energy drawn for each km of range."""
-    charger_kw: Positive = 350.0
-    """Power of one fast plug."""
-    fleet_scale: Annotated[Positive, Field(le=10_000)] = 1.0
-    """Real trucks for each driver in the data, or for each truck of the flows."""
-    mean_wait_minutes: Positive = 5.0
-    """The longest mean wait for a plug in the busiest hour."""
-    peak_hour_share: Annotated[Number, Field(ge=1 / 24, le=1)] = 0.06
-    """The share of a day's charges that fall in that hour, for flows, which have no times."""
-
-
-class Report(Section):
-    """What the report may show."""
-
-    min_drivers: Count = 3
-    """Flow, demand and gaps are mapped only where this many recorded drivers make them."""
-    show_driver: bool = False
-    """Whether to include the figures of one driver's route and day. It takes their consent."""
-    credits: str | None = None
-    """A line of text that credits your data's sources. OpenStreetMap is credited where detected."""
-
-
-class Fanout(Section):
-    """The size of jobs. It never changes a result."""
-
-    drivers_per_job: Count = 200
-    """1 gives each driver a job."""
-    cells_per_job: Count = 1000
-    """1 gives each H3 cell a job."""
-
 
 if TYPE_CHECKING:
     ModelName = str
@@ -243,12 +39,15 @@ else:
 class _UpToModels(Section):
     name: Name = "demo"
     """Results go to results/<name>/."""
+    input_folder: str | None = None
+    """Where the relative paths of the inputs start. null: the working directory."""
     inputs: Inputs = Inputs()
     synthetic: Synthetic = Synthetic()
     roads: Roads = Roads()
     cleaning: Cleaning = Cleaning()
     matching: Matching = Matching()
     flows: Flows = Flows()
+    counts: Counts = Counts()
     candidates: Candidates = Candidates()
     vehicle: Vehicle = Vehicle()
     models: list[ModelName] = list(MODELS)
@@ -272,6 +71,10 @@ class Study(_WithModels):
     sizing: Sizing = Sizing()
     schedule: Schedule = Schedule()
     money: Money = Money()
+    phases: Annotated[list[Phase], Field(max_length=20)] = []
+    """Steps of route_cover's build order, such as [{electric_share: 0.01, served_km_share: 0.5},
+    {electric_share: 0.1}]. Each is sized for that share of trucks being electric, and builds on
+    until that share of the truck km can be driven; null there is the whole plan."""
     report: Report = Report()
     fanout: Fanout = Fanout()
     reading: Reading = Reading()
@@ -298,12 +101,31 @@ class Study(_WithModels):
     def _each_once(cls, models: list[str]) -> list[str]:
         return list(dict.fromkeys(models))
 
+    @field_validator("phases")
+    @classmethod
+    def _growing(cls, phases: list[Phase]) -> list[Phase]:
+        for before, after in pairwise(phases):
+            shares = (before.served_km_share or 2, after.served_km_share or 2)
+            if after.electric_share < before.electric_share or shares[1] < shares[0]:
+                raise ValueError("a phase keeps what the earlier ones built, so no share may fall")
+        return phases
+
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         inputs = self.inputs
-        if inputs.records is not None and inputs.flows is not None:
-            raise ValueError("inputs.records and inputs.flows are both set. Make a study of each")
-        for key in ("records", "flows"):
+        for key in ("flows", "counts"):
+            if inputs.records is not None and getattr(inputs, key) is not None:
+                raise ValueError(
+                    f"inputs.records and inputs.{key} are both set. Make a study of each"
+                )
+        if self.needs_gravity and inputs.zones is None:
+            raise ValueError(
+                "inputs.counts is set but inputs.zones is not. Set it to the towns or regions "
+                "that the trucks drive between: zone_id, lat, lon, weight"
+            )
+        if self.phases and "route_cover" not in self.models:
+            raise ValueError("phases follow route_cover's build order. Add it to models")
+        for key in ("records", "flows", "counts"):
             if getattr(inputs, key) is not None and inputs.roads is None:
                 raise ValueError(
                     f"inputs.{key} is set but inputs.roads is not, and real {key} do not lie on "
@@ -375,7 +197,12 @@ class Study(_WithModels):
 
     @property
     def has_flows(self) -> bool:
-        return self.inputs.flows is not None
+        """Given, or fitted to counts."""
+        return self.inputs.flows is not None or self.inputs.counts is not None
+
+    @property
+    def needs_gravity(self) -> bool:
+        return self.inputs.counts is not None and self.inputs.flows is None
 
     @property
     def training_fits(self) -> list[str]:

@@ -1,7 +1,7 @@
 """From flows between zones to trips along shortest paths."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -88,3 +88,12 @@ def _why_none_is_left(counts: dict[str, float], flows: pl.DataFrame, zones: pl.D
             f"of the graph's nodes, such as {listed(zones['zone_id'].to_list(), 3)}"
         )
     return f"no pair can be driven ({reasons}). {cure}"
+
+
+def route_fitted_flows(
+    roads: RoadMap, zones: pl.DataFrame, fitted: Reading, **driving: Any
+) -> RoutedFlows:
+    """Every pair was routed before its fit, so the account of those that were lost is from then."""
+    routed = route_flows(roads, zones, Reading(fitted.table, {}, fitted.notes), **driving)
+    kept = {name: routed.counts[name] for name in ("pairs", "trucks")}
+    return routed._replace(counts={**fitted.counts, **kept})

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-GEOMETRY_X, GEOMETRY_Y = "geometry x", "geometry y"
+GEOMETRY_X, GEOMETRY_Y, GEOMETRY_LINE = "geometry x", "geometry y", "geometry line"
 # Columns that a format adds: the names around a fix, joined by LEVEL_MARK.
 TRACK_TITLE, NESTED_UNDER, LEVEL_MARK = "track title", "nested under", " / "
 SITE_LIMITS = ("max_plugs", "max_grid_kw")
@@ -22,6 +22,7 @@ DEVICE = "(device|dispositivo|rastreador|tracker|imei|equipamento|unitid|vin|cha
 _TRACK = "(track|traj|trajectory|trajeto|trajetoria|trip|viagem)"
 _STATION = "(posto|station|estacao|revenda|site|charger|eletroposto)"
 _ZONE_NOUN = r"(zone|zona|taz|node|region|regiao|nuts\d?|municipio|ibge|city|cidade|town|area)"
+_COUNT = "(count|countpoint|counter|contagem|segment|trecho|section|link|station|site|posto)"
 _FIX = "(gps|geo|pos|posicao|position|location|localizacao|coords?|coordenadas?|center|vl|nr|num)?"
 _DEGREES = "(deg|degrees|graus|decimal|decimais|dec|dd|wgs84|sirgas2000|gps)*"
 SCALE = "(?:1?e([567])|(micro)(?:deg|degrees|graus)?)"
@@ -149,9 +150,23 @@ PATTERNS: dict[str, tuple[str, ...]] = {
         "(?!.*(ton|kg|km|type|tipo|class|id$)).*(volume|flow|fluxo|trips|viagens|traffic|trafego|demand).*",
         "count|value|valor|weight|n|quantidade|qtd|total|per(day|year)|daily|annual",
     ),
+    "count_id": (
+        "countid",
+        f"{_ID}{_OF}{_COUNT}|{_COUNT}{_ID}|snv|vlcodigo",
+        f"{BARE_ID}|codigo|code",
+    ),
+    "counted": (
+        "trucks?per(day|week|month|year)",
+        "(?!.*(ton|kg|km|type|tipo|class|pct|perc|share|ratio|anteil))"
+        ".*(truck|caminh|lkw|hgv|lorr(y|ies)|heavy|pesad|aadtt).*",
+    ),
+    "highway": (f"(vl|sg|{_LABEL})?{_OF}(br|rodovia|highway|road|route|ref){_LABEL}?",),
+    "state": ("(sg|sigla)?(uf|estado|state|province|land)(code|name)?",),
+    "line": ("geometryline",),
 }
 # They tell nothing of whether a row is the header of a table of places.
 FLOW_COLUMNS = {"zone_id", "origin", "destination", "trucks"}
+FLOW_COLUMNS |= {"count_id", "counted", "highway", "state"}
 # These may stand inside an object of any name, as in `AddressInfo.Latitude`.
 _NESTABLE = {"lat", "lon", *ONE_CELL, "timestamp", "time", "driver_id"}
 NESTED_RANKS = 10

@@ -22,6 +22,7 @@ TIME_COLUMNS = ("timestamp", "date", "time")
 # Header scores: it names a column that may hold both coordinates, or it names the two.
 LOCATED, BOTH_AXES = 50, 100
 _ANY_WILL_DO = {"name", "valid", "invalid", "fix_status", "speed", "ignition", "product", "status"}
+_ANY_WILL_DO |= {"highway", "state"}
 MEANINGS = {
     "lat": "latitude",
     "lon": "longitude",

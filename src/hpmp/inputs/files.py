@@ -31,11 +31,13 @@ def is_url(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
 
 
-def resolve_files(spec: str, key: str) -> list[Path]:
+def resolve_files(spec: str, key: str, folder: str | None = None) -> list[Path]:
     """The sorted data files that a file, a folder (with its subfolders) or a glob stands for."""
     if not spec.strip():
         raise InputError(f"{key} is empty: give a file, a folder or a glob")
     path = Path(spec).expanduser() if spec.startswith("~/") else Path(spec)
+    start = Path(folder or "").expanduser()
+    pattern, path = Path(glob.escape(str(start)), path), start / path
     try:
         if path.is_file():
             return [path]
@@ -43,14 +45,14 @@ def resolve_files(spec: str, key: str) -> list[Path]:
             matches = [path]
         else:
             # Path.glob takes no absolute pattern.
-            matches = [Path(name) for name in glob.glob(str(path), recursive=True)]  # noqa: PTH207
+            matches = [Path(name) for name in glob.glob(str(pattern), recursive=True)]  # noqa: PTH207
         files = {file for match in matches for file in data_files(match)}
     except OSError as error:
         raise InputError(f"{key}: cannot read {spec!r}: {error.strerror}") from None
     if not matches:
+        origin = f"input_folder, {folder!r}" if folder else "the working directory"
         raise InputError(
-            f"{key}: no file, folder or match for {spec!r}; "
-            "relative paths start at the working directory"
+            f"{key}: no file, folder or match for {spec!r}; relative paths start at {origin}"
         )
     if not files:
         raise InputError(f"{key}: {spec!r} holds no data file, such as .csv, .parquet or .xlsx")

@@ -1,6 +1,5 @@
 """Flows: how many trucks drive from one zone to another."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,25 +9,16 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits, screening
-from hpmp.inputs.column_names import plain_name
 from hpmp.inputs.columns import listed
 from hpmp.inputs.formats.matrix import ENDS
 from hpmp.inputs.options import FlowOptions
+from hpmp.inputs.periods import days_of_volumes
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.tables import Form, Tables
 from hpmp.inputs.values.ids import parse_ids
 from hpmp.inputs.values.numbers import NumberColumn, require_amounts
 from hpmp.inputs.zones import zone_ids
 
-DAYS = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
-# By the end of a name, since `trucks_year_2019` may be a day's trucks in that year. The day comes
-# first for the sake of "annual average daily traffic".
-_PERIODS = {
-    "day": "(per|por)(week|work)?(day|dia)|daily|diari[oa]|aadt|vmd|day$|(?<!me)dia$",
-    "week": "perweek|porsemana|weekly|semanal|week$|semana$",
-    "month": "permonth|pormes|monthly|mensal|month$",
-    "year": "per(year|annum)|porano|yearly|ann?ual|year$|(?<!urb)ano$",
-}
 FAULTS = {
     "total_row": pl.any_horizontal(pl.col(ENDS).str.contains(screening.TOTAL)),
     "no_volume": pl.col("trucks").is_null(),
@@ -66,23 +56,12 @@ def read_flows(files: Sequence[Path], options: FlowOptions) -> Reading:
 
 def _days(tables: Tables, form: Form, file: int) -> float:
     """Those that the file's volumes are for."""
-    name, setting = form.name("trucks"), tables.request.setting("period")
-    if not name:
+    if not form.name("trucks"):
         raise InputError(
             f"{tables.label(file)}: no column for the trucks among {listed(form.header)}: call it "
             f"trucks_per_day, or name it in {tables.request.setting('columns.trucks')}"
         )
-    named = [period for period, words in _PERIODS.items() if re.search(words, plain_name(name))]
-    options = tables.request.options
-    assert isinstance(options, FlowOptions)
-    if not (period := options.period or "".join(named[:1])):
-        what = "the matrix's corner cell" if form.matrix_header else f"column {name!r}"
-        raise InputError(
-            f"{tables.label(file)}: {what} does not say whether the volumes are per day or per "
-            f"year: set {setting} to day or year, or write trucks_per_day or trucks_per_year there"
-        )
-    tables.note(f"volumes are trucks a {period} ({setting})")
-    return float(DAYS[period])
+    return days_of_volumes(tables, form, file, "trucks")
 
 
 def _by_pair(rows: pl.DataFrame) -> pl.DataFrame:

@@ -6,6 +6,7 @@ MAX_DOCUMENT_BYTES = 2 * 10**9  # workbooks, JSON and GPX, which are parsed whol
 MAX_RECORDS = 500_000_000
 MAX_DRIVERS = 1_000_000
 MAX_FLOWS = 100_000_000  # rows, or cells of a matrix
+MAX_COUNTS = 200_000
 MAX_POINTS = 20_000_000  # rows of stations or places
 RECORDS_AT_A_TIME = 4_000_000  # no limit on the input: more are read in pieces
 

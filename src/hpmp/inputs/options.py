@@ -65,16 +65,27 @@ class TableOptions(Section):
 class ZoneOptions(TableOptions):
     """How to read a table of zones. Every key is found from the file if left out."""
 
-    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("zone_id", "name", "lat", "lon", *ONE_CELL)
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("zone_id", "name", "lat", "lon", *ONE_CELL, "weight")
 
 
-class FlowOptions(TableOptions):
+class VolumeOptions(TableOptions):
+    period: Literal["day", "week", "month", "year"] | None = None
+    """What the volumes are trucks per. null: as the header says, as in trucks_per_year."""
+
+
+class FlowOptions(VolumeOptions):
     """How to read flows. They have no coordinates, so `crs` and `units_per_degree` do nothing."""
 
     COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("origin", "destination", "trucks")
 
-    period: Literal["day", "week", "month", "year"] | None = None
-    """What the volumes are trucks per. null: as the header says, as in trucks_per_year."""
+
+class CountOptions(VolumeOptions):
+    """How to read traffic counts. Every key is found from the file if left out."""
+
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = (
+        *("count_id", "counted", "highway", "state"),
+        *("lat", "lon", *ONE_CELL),
+    )
 
 
 class RecordOptions(TableOptions):

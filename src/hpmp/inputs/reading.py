@@ -1,6 +1,7 @@
 """What every reader returns."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -10,7 +11,7 @@ class Reading:
     """A clean table, with the account of how it came from the user's files."""
 
     table: pl.DataFrame
-    counts: dict[str, int]
+    counts: dict[str, Any]
     """Rows: `read`, which is the sum of every `dropped_<reason>` and `kept`."""
     notes: list[str]
     """What was taken for what, a line each. They hold no driver ids."""

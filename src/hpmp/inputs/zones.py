@@ -14,6 +14,7 @@ from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.tables import Tables
 from hpmp.inputs.values.ids import parse_ids, parse_labels
+from hpmp.inputs.values.numbers import NumberColumn, require_amounts
 from hpmp.inputs.values.positions import Positions
 
 COLUMNS = ("zone_id", "lat", "lon", "name")
@@ -30,11 +31,18 @@ def zone_ids(ids: pl.Series) -> pl.Series:
 
 
 def read_zones(
-    files: Sequence[Path], options: TableOptions, near: NearRoads | None = None
+    files: Sequence[Path],
+    options: TableOptions,
+    near: NearRoads | None = None,
+    are_weighed: bool = False,
 ) -> Reading:
-    """`zone_id, lat, lon, name`, sorted. With no column of ids, the names serve."""
-    tables = Tables(files, options, "zones", (*COLUMNS, *ONE_CELL), limits.MAX_POINTS, near)
-    positions, parts = Positions(tables), []
+    """`zone_id, lat, lon, name`, sorted. With no column of ids, the names serve.
+
+    `are_weighed` adds `weight`: 0 where it is blank, and 1 for all in a file that has none.
+    """
+    columns = (*COLUMNS, "weight") if are_weighed or "weight" in options.columns else COLUMNS
+    tables = Tables(files, options, "zones", (*columns, *ONE_CELL), limits.MAX_POINTS, near)
+    positions, weights, parts = Positions(tables), NumberColumn(tables, "weight"), []
     for cells, form in tables.batches():
         if not cells.height:
             continue
@@ -45,14 +53,15 @@ def read_zones(
             )
         parts.append(
             cells.select(
-                *("file", "row", *positions.parse(cells, form)),
+                *("file", "row", *positions.parse(cells, form), *weights.parse(cells, form)),
                 zone_id=zone_ids(parse_ids(tables, cells, form, id_column)),
                 name=parse_labels(cells["name"]) if form.name("name") else pl.lit(None, pl.String),
             )
         )
     if not parts:
         raise InputError(f"{tables.label()}: has a header but no zones: export it again")
-    rows = positions.settle(pl.concat(parts, how="diagonal"))
+    rows = weights.settle(positions.settle(pl.concat(parts, how="diagonal")))
+    require_amounts(tables, rows, "weight")
     rows = rows.with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
     located = rows.filter(pl.col("fault").is_null())
@@ -65,4 +74,10 @@ def read_zones(
     counts = {"read": rows.height, **screening.count_faults(rows["fault"], FAULTS)}
     counts |= {"dropped_repeated_row": located.height - zones.height, "kept": zones.height}
     screening.check_any_kept(tables, counts)
-    return Reading(zones.select(COLUMNS).sort("zone_id"), counts, tables.notes())
+    blank = zones["weight"].null_count()
+    if are_weighed and blank == zones.height:
+        tables.note("no zone has a weight, such as its population, so all weigh alike")
+    elif are_weighed:
+        counts["no_weight"] = blank
+    zones = zones.with_columns(pl.col("weight").fill_null(float(blank == zones.height)))
+    return Reading(zones.select(columns).sort("zone_id"), counts, tables.notes())

@@ -3,7 +3,7 @@
 import math
 
 from hpmp.models.shape import Summary
-from hpmp.wording import counted
+from hpmp.wording import amount, counted, say
 
 
 def resolution_for(range_km: float) -> int:
@@ -12,9 +12,11 @@ def resolution_for(range_km: float) -> int:
 
 
 def describe_cells(summary: Summary) -> str:
-    return (
-        f"{counted(summary['cells'], 'cell')} with demand, each solved on its own; "
-        f"{summary['cells_without_candidate']:,} with demand to serve and no site; "
-        f"{summary['unserved_demand']:,} of "
-        f"{counted(summary['demand_points'], 'demand point')} set aside."
+    return say(
+        "{cells} with demand, each solved on its own; {empty} with demand to serve and no site; "
+        "{unserved} of {points} set aside.",
+        cells=counted(summary["cells"], "cell"),
+        empty=amount(summary["cells_without_candidate"]),
+        unserved=amount(summary["unserved_demand"]),
+        points=counted(summary["demand_points"], "demand point"),
     )

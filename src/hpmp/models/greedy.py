@@ -6,7 +6,7 @@ from pydantic import Field
 
 from hpmp.keys import Number, Positive, Section
 from hpmp.models.shape import Model, Summary
-from hpmp.wording import counted
+from hpmp.wording import amount, counted, say, to_translate
 
 if TYPE_CHECKING:
     from hpmp.siting.plan import Plan
@@ -31,10 +31,12 @@ def solve(problem: "Problem", settings: Greedy) -> "Plan":
 
 
 def describe(summary: Summary) -> str:
-    return (
-        f"Its stations by the roads form {counted(summary['components'], 'connected group')}. "
-        f"Even all candidates cannot serve the flow on {summary['roads_with_capped_flow']:,} of "
-        f"{counted(summary['used_roads'], 'used road')}."
+    return say(
+        "Its stations by the roads form {groups}. Even all candidates cannot serve the flow on "
+        "{capped} of {roads}.",
+        groups=counted(summary["components"], "connected group"),
+        capped=amount(summary["roads_with_capped_flow"]),
+        roads=counted(summary["used_roads"], "used road"),
     )
 
 
@@ -45,7 +47,7 @@ def sweep(range_km: float) -> list[dict[str, Any]]:
 
 
 MODEL = Model(
-    label="Greedy",
+    label=to_translate("Greedy"),
     colour="#CC79A7",
     settings=Greedy,
     solve=solve,

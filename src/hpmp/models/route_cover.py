@@ -1,13 +1,14 @@
 """Route cover: the cheapest stations whose passes chain along every trip."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 from hpmp.keys import NonNegative, Positive, Section
 from hpmp.models.shape import Model, Summary
-from hpmp.wording import amount, counted, percent
+from hpmp.wording import amount, counted, percent, say, to_translate
 
 if TYPE_CHECKING:
     from hpmp.siting.plan import Plan
@@ -40,10 +41,12 @@ class RouteCover(Section):
     """Scales the length of the search, which may then find a cheaper plan."""
 
 
-_PROTECTED = {
-    "likely": "It also covers trips that the fleet will probably make. ",
-    "network": "It also covers tours of the zones, or without zones of the used roads. ",
-}
+_PROTECTED = to_translate(
+    {
+        "likely": "It also covers trips that the fleet will probably make.",
+        "network": "It also covers tours of the zones, or without zones of the used roads.",
+    }
+)
 
 
 def solve(problem: "Problem", settings: RouteCover) -> "Plan":
@@ -59,35 +62,41 @@ def sweep(range_km: float) -> list[dict[str, Any]]:
     return [{"protect": level, "budget": None} for level in ("seen", "likely", "network")]
 
 
-def _additions(summary: Summary) -> str:
-    text = ""
+def _full_plan_sentences(summary: Summary) -> Iterator[str]:
+    if level := _PROTECTED.get(summary.get("protect", "")):
+        yield say(level)
+    bound = math.floor(round(100 * summary["lower_bound"], 6)) / 100  # rounded up, it is none
+    yield say(
+        "No plan from the same sites that covers as much, with the same reserve, costs less than "
+        "{bound}: a gap of {gap}.",
+        bound=amount(bound),
+        gap=percent(summary["gap"]),
+    )
     if relief := summary.get("relief_stations"):
-        text += f" That bound ignores the sites' limits, which add {counted(relief, 'station')}."
+        yield say(
+            "That bound ignores the sites' limits, which add {n}.", n=counted(relief, "station")
+        )
     if spares := summary.get("spare_stations"):
-        text += f" The rest of the budget buys {counted(spares, 'spare station')}."
-    return text
+        yield say("The rest of the budget buys {n}.", n=counted(spares, "spare station"))
 
 
 def describe(summary: Summary) -> str:
     if "lower_bound" in summary:
-        bound = math.floor(round(100 * summary["lower_bound"], 6)) / 100  # rounded up, it is none
-        level = _PROTECTED.get(summary.get("protect", ""), "")
-        return (
-            f"{level}No plan from the same sites that covers as much, with the same reserve, costs "
-            f"less than {amount(bound)}: a gap of {percent(summary['gap'])}.{_additions(summary)}"
-        )
+        return " ".join(_full_plan_sentences(summary))
     if "upper_bound" in summary:
-        bound = math.ceil(round(100 * summary["upper_bound"], 6)) / 100
-        return (
-            f"It serves {amount(summary['trucks_served'])} trucks a day. No plan from the same "
-            f"sites for a budget of {amount(summary['budget'])} serves more than {amount(bound)}: "
-            f"a gap of {percent(summary['gap'])}."
+        return say(
+            "It serves {served} trucks a day. No plan from the same sites for a budget of {budget} "
+            "serves more than {bound}: a gap of {gap}.",
+            served=amount(summary["trucks_served"]),
+            budget=amount(summary["budget"]),
+            bound=amount(math.ceil(round(100 * summary["upper_bound"], 6)) / 100),
+            gap=percent(summary["gap"]),
         )
-    return f"The best plan found for a budget of {amount(summary['budget'])}."
+    return say("The best plan found for a budget of {budget}.", budget=amount(summary["budget"]))
 
 
 MODEL = Model(
-    label="Route cover",
+    label=to_translate("Route cover"),
     colour="#009E73",
     settings=RouteCover,
     solve=solve,

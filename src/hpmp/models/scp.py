@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from hpmp.keys import Positive, Resolution, Section
 from hpmp.models.by_cell import describe_cells, resolution_for
 from hpmp.models.shape import Model
+from hpmp.wording import to_translate
 
 if TYPE_CHECKING:
     from hpmp.siting.cells import Cell, Solution
@@ -31,7 +32,7 @@ def sweep(range_km: float) -> list[dict[str, Any]]:
 
 
 MODEL = Model(
-    label="Set covering",
+    label=to_translate("Set covering"),
     colour="#E69F00",
     settings=Scp,
     solve_cell=solve_cell,

@@ -40,6 +40,8 @@ RESOURCES = {
     "table": _TABLE,
     "clean": _TABLE._replace(most_mb=4000),
     "flows": Resources(base_mb=1500, mb_per_mb=100, most_mb=16_000, minutes_per_mb=0.5),
+    "counts": Resources(base_mb=2000, mb_per_mb=12, most_mb=16_000, minutes_per_mb=0.05),
+    "fit": Resources(base_mb=1500, mb_per_mb=10, base_minutes=15, minutes_per_mb=0.1),
     "synthetic_fleet": Resources(base_mb=1500, base_minutes=30, minutes_per_mb=0.05),
     "fill": Resources(
         mb_per_mb=1.5,

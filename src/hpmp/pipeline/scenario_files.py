@@ -17,7 +17,7 @@ from hpmp.tables import read_parquet
 from hpmp.trips.table import Trips
 
 # A scenario's `labels`, `models`, `detours_km` and `money`, with the paths of its `trips`, its
-# `plans`, its `trials` and its `schedules`.
+# `plans`, its `trials` and its `schedules`, and of route_cover's plan once it is `phased`.
 Layout = Mapping[str, Any]
 
 
@@ -37,6 +37,11 @@ def scenario_plans(scenarios: Sequence[Layout]) -> tuple[pl.DataFrame, pl.DataFr
         own = [
             read_parquet(each["plans"][number]).select(PLAN_SCHEMA.names()) for each in scenarios
         ]
+        if model == "route_cover" and scenarios[0]["phased"]:
+            own = [
+                read_parquet(each["phased"]).select(*PLAN_SCHEMA.names(), "phase")
+                for each in scenarios
+            ]
         if model == "ceiling":  # its columns stay, since it may be the only plan
             own = [plan.clear() for plan in own]
         plans += [
@@ -71,4 +76,4 @@ def _labelled(scenario: Layout, table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _stacked(tables: Sequence[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat(tables, how="vertical_relaxed")
+    return pl.concat(tables, how="diagonal_relaxed")

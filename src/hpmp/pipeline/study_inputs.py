@@ -32,7 +32,9 @@ class StudyInputs:
         self.keys = [key for key in GENERATED | self.specs if key in self.generated | self.specs]
         self.urls = {key: spec for key, spec in self.specs.items() if is_url(spec)}
         self.own = {
-            key: resolve_files(spec, key) for key, spec in self.specs.items() if not is_url(spec)
+            key: resolve_files(spec, key, study.input_folder)
+            for key, spec in self.specs.items()
+            if not is_url(spec)
         }
         for key, files in self.own.items():
             if files[1:] and plain_key(key) == "inputs.roads":

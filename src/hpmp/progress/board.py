@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 # A rule belongs to the first stage that names it, and a model's own to `Plans`.
 _STAGES = {
     "Inputs": "download|synthetic_.*",
-    "Roads and sites": "network|candidates|zones|stand_ins",
-    "Trips": "clean|fill|routes|flows|off_road|trajectories|demand|split",
+    "Roads and sites": "network|candidates|zones|stand_ins|towns|publish_stations",
+    "Trips": "clean|fill|routes|flows|fit_flows|.*_counts|off_road|trajectories|demand|split",
     "Plans": "",
     "Scores": "simulate|metrics|sizing|comparison|outages|gaps|rollout|scenarios",
-    "Schedules": "schedule|sites|schedule_totals",
+    "Schedules": "schedule|sites|schedule_totals|phase.*",
     "Price of safety": "sweep_.*|safety",
     "Report": "figures|route_figure|record|html_report|manifest",
 }
 # The demo's seconds for a job, until the study has shown its own.
 _USUAL_S = {"route_cover_full": 6, "route_cover_relief": 6, "sweep_route_cover": 5, "schedule": 1}
 _USUAL_S |= dict.fromkeys(["route_cover_at_cost", "html_report", "figures", "route_figure"], 1)
-_USUAL_S |= dict.fromkeys(["network", "synthetic_fleet", "clean", "flows"], 1)
+_USUAL_S |= dict.fromkeys(["network", "synthetic_fleet", "clean", "flows", "towns"], 1)
 _OTHERS_S = 0.25
 _BAR = 20
 

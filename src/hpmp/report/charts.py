@@ -1,28 +1,29 @@
 """The paper's figures 2 and 3, and coverage against stations built."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from hpmp.report.naming import CEILING, colours, label, staged_model
-from hpmp.report.results import headline_detour_km
-from hpmp.report.style import INK, new_chart
-from hpmp.wording import amount, percent
+from hpmp.report.naming import CEILING, colours, label, phase_colours, staged_model
+from hpmp.report.results import headline_detour_km, who_can_finish, who_finish
+from hpmp.report.style import INK, new_chart, number_axis, share_axis
+from hpmp.wording import amount, percent, say
 
 
-def coverage_chart(metrics: pl.DataFrame, who: str = "Drivers who") -> Figure:
+def coverage_chart(metrics: pl.DataFrame, are_trucks: bool = False) -> Figure:
     figure, axes = new_chart()
     for model, colour, x, width in _groups(figure, axes, metrics, with_ceiling=True):
         coverage = metrics.filter(pl.col("model") == model)["coverage"]
         bars = axes.bar(x, coverage, width * 0.9, color=colour)
         axes.bar_label(bars, list(map(percent, coverage)), rotation=90, padding=3, fontsize=8)
-    _share_axis(axes, f"{who} finish", metrics["coverage"], above=0.19)
+    _share_axis(axes, who_finish(are_trucks), metrics["coverage"], above=0.19)
     return figure
 
 
@@ -48,12 +49,13 @@ def usage_chart(metrics: pl.DataFrame, usage: pl.DataFrame) -> Figure:
             capprops={"color": INK, "linewidth": 0.8},
         )
     axes.set_ylim(bottom=0)
-    axes.set_ylabel("Charges a day at a station")
+    axes.set_ylabel(say("Charges a day at a station"))
+    number_axis(axes.yaxis)
     return figure
 
 
 def stations_chart(
-    metrics: pl.DataFrame, rollout: pl.DataFrame | None, planned_km: float, who: str = "Drivers who"
+    metrics: pl.DataFrame, rollout: pl.DataFrame | None, planned_km: float, are_trucks: bool = False
 ) -> Figure:
     """The build order as a curve, and every other plan as a point."""
     figure, axes = new_chart()
@@ -65,14 +67,16 @@ def stations_chart(
     shares = rows["best_coverage"]
     if rollout is not None and len(rollout):
         shares = pl.concat([shares.cast(float), rollout["best_coverage"].cast(float)])
-        name = "Build order" + (f" ({amount(planned_km)} km)" if planned_km != detour_km else "")
+        name = say("Build order") + (
+            f" ({amount(planned_km)} km)" if planned_km != detour_km else ""
+        )
         colour = palette[str(staged_model(list(palette)))]
         axes.step(rollout["rank"], rollout["best_coverage"], where="post", color=colour, label=name)
     for row, marker in zip(rows.to_dicts(), cycle("os^DPvX"), strict=False):
         model, point = row["model"], (row["new"], row["best_coverage"])
         if model == CEILING:
             axes.axhline(point[1], color=palette[model], linewidth=0.8, linestyle="--", zorder=1)
-        name = f"{label(model)} ({row['new']:,})"
+        name = f"{label(model)} ({amount(row['new'])})"
         axes.scatter(
             *point, 60, palette[model], marker=marker, label=name, edgecolors="white", zorder=3
         )
@@ -82,11 +86,27 @@ def stations_chart(
     else:
         axes.set_xscale("log")
     axes.set_xlim(-0.1 if is_from_zero else 0.9, 2 * max(*rows["new"], 5))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    number_axis(axes.xaxis)
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_xlabel(f"New stations built (detours up to {amount(detour_km)} km)")
-    _share_axis(axes, f"{who} can finish", shares, above=0.05, below=0.04)
+    axes.set_xlabel(say("New stations built (detours up to {km} km)", km=amount(detour_km)))
+    _share_axis(axes, who_can_finish(are_trucks), shares, above=0.05, below=0.04)
     figure.legend(loc="outside upper center", ncols=3, fontsize=8.5, handletextpad=0.4)
+    return figure
+
+
+def phases_chart(
+    rollout: pl.DataFrame, phases: Sequence[Mapping[str, Any]], existing: int
+) -> Figure:
+    figure, axes = new_chart()
+    axes.step(rollout["rank"], rollout["served_km_share"], where="post", color=INK, linewidth=1.2)
+    for row, colour in zip(phases, phase_colours(len(phases)), strict=True):
+        point, name = (row["sites"] - existing, row["served_km_share"]), say("Phase {phase}", **row)
+        axes.scatter(*point, 70, colour, label=name, edgecolors="white", zorder=3)
+    axes.set(xlabel=say("New stations"), xlim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    number_axis(axes.xaxis)
+    _share_axis(axes, say("Truck km served"), rollout["served_km_share"], above=0.05)
+    figure.legend(loc="outside upper center", ncols=4, handletextpad=0.2)
     return figure
 
 
@@ -101,7 +121,7 @@ def _groups(
     centres, width = np.arange(len(detours_km)), 0.84 / len(palette)
     axes.set_xticks(centres, [f"{amount(km)} km" for km in detours_km])
     axes.set_xlim(-0.55, len(centres) - 0.45)
-    axes.set_xlabel("Longest detour")
+    axes.set_xlabel(say("Longest detour"))
     patches = [Patch(color=colour) for colour in palette.values()]
     names = list(map(label, palette))
     figure.legend(patches, names, loc="outside upper center", ncols=4 if len(names) == 4 else 3)
@@ -113,4 +133,4 @@ def _share_axis(axes: Axes, name: str, shares: pl.Series, above: float, below: f
     """To 100%, unless that would flatten every share. The margins are parts of the axis."""
     top = next(top for top in (0.01, 0.05, 0.25, 1) if (shares <= top).all())
     axes.set(ylabel=name, yticks=np.linspace(0, top, 6), ylim=(-below * top, (1 + above) * top))
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=int(top < 0.05)))
+    share_axis(axes.yaxis, int(top < 0.05))

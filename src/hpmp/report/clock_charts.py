@@ -5,9 +5,10 @@ from pathlib import Path
 import polars as pl
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import MultipleLocator, StrMethodFormatter
+from matplotlib.ticker import MultipleLocator
 
-from hpmp.report.style import INK, new_chart
+from hpmp.report.style import INK, new_chart, number_axis
+from hpmp.wording import say, to_translate
 
 _COLOURS = {
     "drive": "#C4C9D0",
@@ -16,6 +17,7 @@ _COLOURS = {
     "break": "#F0E442",
     "rest": "#56B4E9",
 }
+_ACTIVITIES = to_translate(("Drive", "Queue", "Charge", "Break", "Rest"))
 _ROWS_SEARCHED = 20_000
 _DAY_H = 24
 
@@ -24,12 +26,19 @@ def load_chart(load: pl.DataFrame) -> Figure:
     figure, axes = new_chart()
     unit, kw = ("MW", 1000) if (load["fast_kw"] + load["night_kw"] >= 2000).any() else ("kW", 1)
     layers = [[*load[name] / kw, load[name][-1] / kw] for name in ("night_kw", "fast_kw")]
-    colours, labels = [_COLOURS["rest"], _COLOURS["charge"]], ["Night plugs", "Fast plugs"]
+    colours, labels = (
+        [_COLOURS["rest"], _COLOURS["charge"]],
+        [say("Night plugs"), say("Fast plugs")],
+    )
     axes.stackplot([*load["hour"], _DAY_H], layers, colors=colours, labels=labels, step="post")
-    axes.set(xlim=(0, _DAY_H), xlabel="Hour of the day", ylabel=f"{unit}, all sites together")
+    axes.set(
+        xlim=(0, _DAY_H),
+        xlabel=say("Hour of the day"),
+        ylabel=say("{unit}, all sites together", unit=unit),
+    )
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_locator(MultipleLocator(3))
-    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    number_axis(axes.yaxis)
     figure.legend(loc="outside upper center", ncols=2)
     return figure
 
@@ -58,9 +67,11 @@ def timeline_chart(day: pl.DataFrame) -> Figure:
         axes.axvspan(start_h - from_h, end_h - from_h, color=_COLOURS[activity], alpha=0.7, lw=0)
     hours = [0.0, *(day["end_h"] - from_h)]
     axes.plot(hours, [day["start_kwh"][0], *day["end_kwh"]], color=INK, linewidth=1.5)
-    axes.set(xlabel="Hours since it set off", ylabel="Battery, kWh")
+    axes.set(xlabel=say("Hours since it set off"), ylabel=say("Battery, kWh"))
+    number_axis(axes.xaxis)
+    number_axis(axes.yaxis)
     axes.set_xlim(0, min(max(hours[-1], 0.1), _DAY_H))
     axes.set_ylim(bottom=0)
     patches = [Patch(color=colour, alpha=0.7, lw=0) for colour in _COLOURS.values()]
-    figure.legend(patches, map(str.capitalize, _COLOURS), loc="outside upper center", ncols=5)
+    figure.legend(patches, map(say, _ACTIVITIES), loc="outside upper center", ncols=5)
     return figure

@@ -6,22 +6,27 @@ from typing import Any
 from hpmp.report.naming import label
 from hpmp.report.results import Results
 from hpmp.schedule.keys import Money
-from hpmp.wording import amount, counted, listed, percent, rough
+from hpmp.wording import amount, counted, large, listed, marked, percent, rough, say, to_translate
 
 Row = Mapping[str, Any]
 
-_PRICES = {
-    "site": "{} for a site",
-    "fast_plug": "{} for a fast plug",
-    "night_plug": "{} for a night plug",
-    "connection_per_kw": "{} for a kW of connection",
-    "energy_per_kwh": "{} for a kWh bought",
-    "price_per_kwh": "{} for a kWh sold",
-    "years": "repaid in {} years",
-    "interest": "interest of {} a year",
-    "upkeep": "upkeep of {} a year",
-}
+_PRICES = to_translate(
+    {
+        "site": "{n} for a site",
+        "fast_plug": "{n} for a fast plug",
+        "night_plug": "{n} for a night plug",
+        "connection_per_kw": "{n} for a kW of connection",
+        "energy_per_kwh": "{n} for a kWh bought",
+        "price_per_kwh": "{n} for a kWh sold",
+        "years": "repaid in {n} years",
+        "interest": "interest of {n} a year",
+        "upkeep": "upkeep of {n} a year",
+    }
+)
 _SHARES = "interest", "upkeep"
+_SHIFT_ENDS = to_translate(
+    {"shift_driving_hours": "{n} h of driving", "shift_hours": "a shift of {n} h"}
+)
 
 
 def scheduled_row(results: Results, best: str) -> Row | None:
@@ -29,13 +34,6 @@ def scheduled_row(results: Results, best: str) -> Row | None:
     table = results.table("schedule.csv")
     rows = [] if table is None else table.to_dicts()
     return min(rows, key=lambda row: row["model"] != best, default=None)
-
-
-def large(value: float) -> str:
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if value >= size:
-            return f"{amount(float(f'{value / size:.3g}'))}\xa0{word}"
-    return rough(value)
 
 
 def clock_sentences(results: Results, row: Row) -> list[str]:
@@ -47,31 +45,36 @@ def clock_sentences(results: Results, row: Row) -> list[str]:
     ]
     if row["stranded"]:
         sentences.append(
-            f"{amount(row['stranded'])} of its {counted(row['trucks'], 'truck')} cannot finish; "
-            f"stranded/{row['model']}.csv says where and why."
+            say(
+                "{n} of its {trucks} cannot finish; stranded/{model}.csv says where and why.",
+                n=amount(row["stranded"]),
+                trucks=counted(row["trucks"], "truck"),
+                model=row["model"],
+            )
         )
         sentences.append(_short_range_sentence(results.config))
     if row["fleet_scale"] < round(results.config["sizing"]["fleet_scale"], 6):
-        share = percent(row["fleet_scale"] / results.config["sizing"]["fleet_scale"])
         sentences.append(
-            f"These figures are for only {share} of the fleet: raise schedule.max_million_km "
-            "to simulate it all."
+            say(
+                "These figures are for only {share} of the fleet: raise schedule.max_million_km "
+                "to simulate it all.",
+                share=percent(row["fleet_scale"] / results.config["sizing"]["fleet_scale"]),
+            )
         )
     return list(filter(None, sentences))
 
 
 def _delay_sentence(results: Results, row: Row) -> str:
-    plan = f"With the {label(row['model'])} plan"
     if not row["hauls"]:
-        return f"{plan}, no load arrives."
-    later = (
-        f"the median load arrives {_duration(row['extra_hours_median'])} later than by diesel"
-        if row["extra_hours_median"] > 0
-        else "half the loads or more arrive as soon as by diesel"
-    )
-    return (
-        f"{plan} and {amount(results.config['sizing']['charger_kw'])} kW plugs, {later}, and 95% "
-        f"are within {_duration(row['extra_hours_p95'])} of it."
+        return say("With the {plan} plan, no load arrives.", plan=label(row["model"]))
+    median_h = row["extra_hours_median"]
+    later = say("the median load arrives {time} later than by diesel", time=_duration(median_h))
+    return say(
+        "With the {plan} plan and {kw} kW plugs, {later}, and 95% are within {time} of it.",
+        plan=label(row["model"]),
+        kw=amount(results.config["sizing"]["charger_kw"]),
+        later=later if median_h > 0 else say("half the loads or more arrive as soon as by diesel"),
+        time=_duration(row["extra_hours_p95"]),
     )
 
 
@@ -83,53 +86,65 @@ def _short_range_sentence(config: Mapping[str, Any]) -> str | None:
     ]
     if (least_km := round(min(ranges_km, default=planned_km), 6)) >= round(planned_km, 6):
         return None
-    return (
-        f"One type goes only {amount(least_km)} km, and the stations are chosen for "
-        f"{amount(planned_km)}: lower vehicle.range_km to plan for it."
+    return say(
+        "One type goes only {least} km, and the stations are chosen for {planned}: lower "
+        "vehicle.range_km to plan for it.",
+        least=amount(least_km),
+        planned=amount(planned_km),
     )
 
 
 def _duration(hours: float) -> str:
     minutes = max(60 * hours, 0)
-    return f"{hours:.1f} h" if hours >= 1.5 else f"{round(minutes) or amount(minutes)} min"
+    return marked(f"{hours:.1f} h") if hours >= 1.5 else f"{round(minutes) or amount(minutes)} min"
 
 
 def _plugs_sentence(row: Row) -> str | None:
     if not row["sites"]:
         return None
-    plugs = (counted(row[f"{kind}_plugs"], f"{kind} plug") for kind in ("fast", "night"))
-    scale = row["fleet_scale"]
-    subject = "It" if scale == 1 else f"For {amount(scale)} times these trucks, it"
-    return (
-        f"{subject} takes {listed(list(plugs))} at {counted(row['sites'], 'site')}, whose "
-        f"peaks add up to {rough(row['grid_mw'])} MW."
+    plugs = [counted(row["fast_plugs"], "fast plug"), counted(row["night_plugs"], "night plug")]
+    scaled = say("For {n} times these trucks, it takes", n=amount(row["fleet_scale"]))
+    return say(
+        "{takes} {plugs} at {sites}, whose peaks add up to {mw} MW.",
+        takes=say("It takes") if row["fleet_scale"] == 1 else scaled,
+        plugs=listed(plugs),
+        sites=counted(row["sites"], "site"),
+        mw=rough(row["grid_mw"]),
     )
+
+
+def are_prices_assumed(config: Mapping[str, Any]) -> bool:
+    return any(config["money"][key] == getattr(Money(), key) for key in _PRICES)
 
 
 def _money_sentence(results: Results, row: Row) -> str | None:
     if not row["sites"]:
         return None
-    money, currency = results.config["money"], row["currency"]
-    is_assumed = any(money[key] == getattr(Money(), key) for key in _PRICES)
-    subject = "On assumed prices, that" if is_assumed else "That"
-    cost = f"{subject} costs {currency} {large(row['cost'])}"
+    is_assumed = are_prices_assumed(results.config)
+    costs = say("On assumed prices, that costs") if is_assumed else say("That costs")
+    cost = f"{costs} {row['currency']} {large(row['cost'])}"
     if row["break_even_per_kwh"] is None:
-        return f"{cost}, and sells no energy."
+        return say("{cost}, and sells no energy.", cost=cost)
     losers = row["sites_not_paying"]
-    verdict = f"{counted(losers, 'site')} never pay{'s' * (losers == 1)}" if losers else "all pay"
-    return (
-        f"{cost} and breaks even at {currency} {amount(row['break_even_per_kwh'])} a kWh; "
-        f"at {amount(money['price_per_kwh'])}, {verdict}."
+    lose = say("1 site never pays") if losers == 1 else say("{n} sites never pay", n=amount(losers))
+    return say(
+        "{cost} and breaks even at {currency} {even} a kWh; at {price}, {verdict}.",
+        cost=cost,
+        currency=row["currency"],
+        even=amount(row["break_even_per_kwh"]),
+        price=amount(results.config["money"]["price_per_kwh"]),
+        verdict=lose if losers else say("all pay"),
     )
 
 
 def _overflow_sentence(results: Results, row: Row) -> str | None:
     if not row["sites_overflowing"]:
         return None
-    target = amount(results.config["schedule"]["wait_p95_minutes"])
-    return (
-        f"At {counted(row['sites_overflowing'], 'site')}, the limit on plugs or power leaves more "
-        f"than 5% of stops waiting over {target} min."
+    return say(
+        "At {sites}, the limit on plugs or power leaves more than 5% of stops waiting over "
+        "{minutes} min.",
+        sites=counted(row["sites_overflowing"], "site"),
+        minutes=amount(results.config["schedule"]["wait_p95_minutes"]),
     )
 
 
@@ -140,27 +155,37 @@ def rules_in_words(config: Mapping[str, Any]) -> str:
     }
     parts = []
     if "break_hours" in hours:
-        parts.append(
-            f"{hours['break_hours']} h off after {hours['break_after_hours']} h of driving"
-        )
+        parts.append(say("{break_hours} h off after {break_after_hours} h of driving", **hours))
     if "rest_hours" in hours:
-        ends = {"shift_driving_hours": "{} h of driving", "shift_hours": "a shift of {} h"}
-        after = " or ".join(words.format(hours[key]) for key, words in ends.items() if key in hours)
-        parts.append(f"{hours['rest_hours']} h of rest after {after}")
-    return f"the rules “{name}” ({'; '.join(parts)})" if parts else "no driving rules"
+        ends = (say(words, n=hours[key]) for key, words in _SHIFT_ENDS.items() if key in hours)
+        after = f" {say('or')} ".join(ends)
+        parts.append(say("{rest_hours} h of rest after {after}", after=after, **hours))
+    if not parts:
+        return say("no driving rules")
+    return say("the rules “{name}” ({rules})", name=name, rules="; ".join(parts))
 
 
 def prices_in_words(config: Mapping[str, Any]) -> list[str]:
     """Those left at their defaults are told apart from the user's own."""
     money, sentences = config["money"], []
-    for is_default, head in ((True, "Assumed, and no quotes"), (False, "From your config")):
+    for is_default, head in (
+        (True, say("Assumed, and no quotes")),
+        (False, say("From your config")),
+    ):
         words = [
-            form.format(percent(money[key]) if key in _SHARES else amount(money[key]))
+            say(form, n=percent(money[key]) if key in _SHARES else amount(money[key]))
             if money[key] is not None
-            else "each station's own cost for its site"
+            else say("each station's own cost for its site")
             for key, form in _PRICES.items()
             if (money[key] == getattr(Money(), key)) == is_default
         ]
         if words:
-            sentences.append(f"{head}, in {money['currency']}: {', '.join(words)}.")
+            sentences.append(
+                say(
+                    "{head}, in {currency}: {prices}.",
+                    head=head,
+                    currency=money["currency"],
+                    prices=", ".join(words),
+                )
+            )
     return sentences

@@ -3,12 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hpmp.wording import say, to_translate
+
 OSM_CREDIT = "© OpenStreetMap contributors"
 # By the words in which a reader's notes name the source.
-_CREDITS = {
-    "OpenStreetMap": f"Contains data {OSM_CREDIT} (ODbL, openstreetmap.org/copyright).",
-    "Open Charge Map": "Contains data from Open Charge Map (openchargemap.org) and its providers.",
-}
+_CREDITS = to_translate(
+    {
+        "OpenStreetMap": "Contains data © OpenStreetMap contributors "
+        "(ODbL, openstreetmap.org/copyright).",
+        "Open Charge Map": "Contains data from Open Charge Map (openchargemap.org) "
+        "and its providers.",
+    }
+)
 
 
 def has_osm_roads(network_counts: Mapping[str, int], are_synthetic: bool) -> bool:
@@ -22,4 +28,6 @@ def credit_lines(manifest: Mapping[str, Any]) -> list[str]:
     if has_osm_roads(manifest["counts"]["network"], "roads" in manifest["synthetic"]):
         sources.add("OpenStreetMap")
     own = manifest["config"]["report"].get("credits")
-    return [line for source, line in _CREDITS.items() if source in sources] + ([own] if own else [])
+    return [say(line) for source, line in _CREDITS.items() if source in sources] + (
+        [own] if own else []
+    )

@@ -2,21 +2,28 @@
 
 from collections.abc import Mapping
 
-from hpmp.flows.reasons import REASONS
-from hpmp.wording import listed, percent, rough, trucks_a_day
-
-_WORDS = {"no_zone": "name no zone"} | REASONS
+from hpmp.flows.reasons import ALL_REASONS
+from hpmp.wording import listed, percent, rough, say, trucks_a_day
 
 
 def lost_trucks(counts: Mapping[str, float]) -> dict[str, float]:
-    lost = {words: counts[f"dropped_{name}_trucks"] for name, words in _WORDS.items()}
+    lost = {words: counts.get(f"dropped_{name}_trucks", 0) for name, words in ALL_REASONS.items()}
     return {words: trucks for words, trucks in lost.items() if trucks}
 
 
 def loss_sentences(counts: Mapping[str, float]) -> list[str]:
     if not (lost := lost_trucks(counts)):
-        return ["Every truck that the flows give is in the study."]
+        return [say("Every truck that the flows give is in the study.")]
     total = sum(lost.values())
-    why = listed([f"{rough(trucks)} {words}" for words, trucks in lost.items()])
-    share = percent(total / (total + counts["trucks"]))
-    return [f"The figures leave out {trucks_a_day(total)}, {share} of the flows: {why}."]
+    # Of the flows as they were given, which a fit to counts has since scaled.
+    kept = counts["trucks_read"] + counts.get("dropped_no_zone_trucks", 0) - total
+    why = listed([f"{rough(trucks)} {say(words)}" for words, trucks in lost.items()])
+    share = percent(total / (total + kept))
+    return [
+        say(
+            "The figures leave out {trucks}, {share} of the flows: {why}.",
+            trucks=trucks_a_day(total),
+            share=share,
+            why=why,
+        )
+    ]

@@ -1,59 +1,107 @@
 """The map's layers, small enough to mail and showing no single driver's route."""
 
+import json
 from typing import Any
 
 import numpy as np
 import polars as pl
 from h3.api.basic_int import cell_to_boundary
 
+from hpmp.places.naming import Gazetteer
+from hpmp.report.map_base import base_map
 from hpmp.report.map_gaps import shown_gaps
 from hpmp.report.map_roads import SCALE, packed, road_classes
-from hpmp.report.naming import GAP_COLOUR, OFF_ROAD_COLOUR, colours, label
+from hpmp.report.map_stations import SiteList, station_details
+from hpmp.report.map_tracks import tracks
+from hpmp.report.naming import (
+    GAP_COLOUR,
+    IN_TOWN_KM,
+    OFF_ROAD_COLOUR,
+    OWN_SITE_NAMES,
+    colours,
+    label,
+    phase_colours,
+)
 from hpmp.report.results import Results
 from hpmp.report.what_if import WhatIf
-from hpmp.roads.road_map import RoadMap
 from hpmp.siting.partition import h3_indexes
-from hpmp.synthetic.cities import cities
-from hpmp.tables import read_csv
 from hpmp.trips.demand import Demand
 from hpmp.trips.table import Trips, as_count
 from hpmp.trips.traffic import segment_traffic
+from hpmp.wording import say
 
-MOST_CELLS, MOST_STATIONS, MOST_OFF_ROAD = 15_000, 45_000, 5_000
+MOST_CELLS, MOST_STATIONS, MOST_OFF_ROAD, MOST_GAPS = 15_000, 45_000, 5_000, 2_000
+MOST_BYTES = 12_000_000  # which leaves the charts and the text room under 15 MB
+_FEWEST_STATIONS = 500
 _FLOW_SPREAD = 100  # from the least flow that is told apart, to the greatest
-_DETAILS = ["lat", "lon", "station_id", "name", "rank", "charges_per_day", "plugs"]
 
 
 def map_layers(
-    results: Results, roads: RoadMap, trips: Trips, demand: Demand, shown: str
+    results: Results,
+    gazetteer: Gazetteer,
+    trips: Trips,
+    demand: Demand,
+    shown: str,
+    what_if: WhatIf | None,
 ) -> dict[str, Any]:
-    min_drivers = results.min_drivers
+    min_drivers, roads = results.min_drivers, gazetteer.roads
     network, flow = roads.network, segment_traffic(roads, trips)
     gaps = shown_gaps(results, network, flow)
     least_flow = float(f"{flow.max() / _FLOW_SPREAD:.1g}") or 1
-    landmarks = cities().sort("weight", descending=True, maintain_order=True)
-    return {
+    layers = {
+        "study": results.config["name"],
         "scale": SCALE,
         "areFlows": results.has_flows,
+        "basis": {"synthetic": bool(results.manifest["synthetic"])} | results.estimated,
+        "base": base_map(network, gazetteer.towns),
         "roads": road_classes(network, flow, min_drivers or least_flow),
         "demand": _demand_cells(demand, results.config["hpmp"]["resolution"], min_drivers),
-        "plans": _plans(results, shown),
-        "gaps": gaps,
+        # A marker that was moved must not keep the place that it was moved from.
+        "gaps": gazetteer.placed_features(gaps[:MOST_GAPS]),
+        "gapCount": len(gaps),
         "hiddenGaps": len(results.gaps) - len(gaps),
+        "areGapsBuiltOn": results.has_new_sites and shown == results.staged_model,
         "offRoad": _off_road(results, min_drivers),
+        "ownSiteNames": OWN_SITE_NAMES,
+        "inTownKm": IN_TOWN_KM,
         "gapColour": GAP_COLOUR,
-        "cities": landmarks.select("lat", "lon", "name").rows(),
+        "phaseColours": phase_colours(len(results.phases)),
     }
+    most, room = MOST_STATIONS, MOST_BYTES - _size(layers)
+    while _size(own := _stations(results, what_if, shown, most)) > room and most > _FEWEST_STATIONS:
+        most //= 2
+    return layers | own
 
 
-def steady_layer(what_if: WhatIf) -> dict[str, Any]:
-    stations = what_if.steady.head(MOST_STATIONS).with_columns(pl.col("lat", "lon").round(5))
-    return {
-        "model": label(what_if.model),
-        "scenarios": what_if.count,
-        "count": len(what_if.steady),
-        "stations": stations.select("lat", "lon", "station_id", "name", "scenarios").rows(),
+def _size(layers: dict[str, Any]) -> int:
+    return len(json.dumps(layers, separators=(",", ":")))
+
+
+def _stations(results: Results, what_if: WhatIf | None, shown: str, most: int) -> dict[str, Any]:
+    """A layer for each plan's new stations, one for the existing chargers, and the slider's."""
+    sites, plans = SiteList(most), []
+    for model, colour in colours(results.models).items():
+        new = station_details(results, model).filter(~pl.col("existing"))
+        layer = {"id": model, "label": label(model), "colour": colour}
+        plans.append(layer | {"stations": sites.station_set(new)})
+    existing = station_details(results, shown).filter("existing").drop("rank")
+    layers = {
+        "plans": plans,
+        "existing": {
+            "label": say("Existing chargers"),
+            "under": label(shown),
+            "stations": sites.station_set(existing),
+        },
+        "tracks": list(tracks(results, what_if, shown, sites)),
+        "steady": what_if
+        and {
+            "model": label(what_if.model),
+            "title": what_if.steady_title,
+            "scenarios": what_if.count,
+            "stations": sites.station_set(what_if.steady),
+        },
     }
+    return layers | sites.packed()
 
 
 def _off_road(results: Results, min_drivers: int) -> dict[str, Any]:
@@ -77,40 +125,3 @@ def _demand_cells(demand: Demand, resolution: int, min_drivers: int) -> dict[str
         return _demand_cells(demand, resolution - 1, min_drivers)
     outlines = (packed(np.array(cell_to_boundary(index))) for index in cells["cell"])
     return {"resolution": resolution, "cells": list(zip(cells["points"], outlines, strict=True))}
-
-
-def _plans(results: Results, shown: str) -> list[dict[str, Any]]:
-    """A layer for each plan's new stations, then one for the existing chargers."""
-    layers = []
-    for model, colour in colours(results.models).items():
-        stations = station_details(results, model)
-        layer = {"id": model, "label": label(model), "colour": colour, "on": model == shown}
-        layers.append(layer | _station_rows(stations.filter(~pl.col("existing"))))
-    existing = station_details(results, shown).filter("existing")
-    if len(existing):
-        layer = {
-            "id": ":existing",
-            "label": "Existing chargers",
-            "colour": "#111111",
-            "on": True,
-            "existing": True,
-            "under": label(shown),
-        }
-        layers.append(layer | _station_rows(existing.with_columns(rank=None)))
-    return layers
-
-
-def _station_rows(stations: pl.DataFrame) -> dict[str, Any]:
-    busiest = stations.sort("charges_per_day", maintain_order=True).tail(MOST_STATIONS)
-    rounded = busiest.select(_DETAILS).with_columns(
-        pl.col("lat", "lon").round(5), pl.col("charges_per_day").cast(float).round_sig_figs(3)
-    )
-    return {"count": len(stations), "stations": rounded.rows()}
-
-
-def station_details(results: Results, model: str) -> pl.DataFrame:
-    """A plan with its usage and sizing at the headline detour."""
-    plan = read_csv(results.folder / "plans" / f"{model}.csv")
-    loads = results.station_loads.filter(pl.col("model") == model).drop("model")
-    plan = plan.join(loads, on="station_id", how="left", maintain_order="left")
-    return plan if "rank" in plan.columns else plan.with_columns(rank=None)

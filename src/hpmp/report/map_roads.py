@@ -10,7 +10,7 @@ from hpmp.roads.network import Network
 from hpmp.sphere import to_lat_lon
 
 SCALE = 100_000  # coordinates travel as whole numbers, to about a metre
-MOST_RUNS, MOST_LINES, MOST_VERTICES, FLOW_CLASSES = 150_000, 20_000, 100_000, 4
+MOST_RUNS, MOST_VERTICES, FLOW_CLASSES = 150_000, 100_000, 4
 
 
 def packed(lat_lon: np.ndarray) -> list[int]:
@@ -47,12 +47,16 @@ def merged_lines(network: Network, segments: np.ndarray) -> np.ndarray:
 
 
 def _fitted(network: Network, is_drawn: np.ndarray) -> list[list[int]]:
-    """The longest lines, simplified until they fit the page."""
     lines = merged_lines(network, np.flatnonzero(is_drawn))
-    lines = lines[np.argsort(-shapely.length(lines), kind="stable")[:MOST_LINES]]
+    return fitted_lines(lines, MOST_VERTICES)
+
+
+def fitted_lines(lines: np.ndarray, most_vertices: int) -> list[list[int]]:
+    """The longest of these lines in (lat, lon), simplified until they fit the page."""
+    lines = lines[np.argsort(-shapely.length(lines), kind="stable")[: most_vertices // 5]]
     tolerance = 2 / SCALE
     while True:
         lines = shapely.simplify(lines, tolerance, preserve_topology=False)
-        if shapely.get_num_coordinates(lines).sum() <= MOST_VERTICES:
+        if shapely.get_num_coordinates(lines).sum() <= most_vertices:
             return [packed(shapely.get_coordinates(line)) for line in lines]
         tolerance *= 3

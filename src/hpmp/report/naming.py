@@ -1,17 +1,22 @@
-"""How each model is named and coloured, the same in every figure and on the map."""
+"""How models, phases and places are named and coloured, the same in every figure and table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 from hpmp.models.table import MODELS
+from hpmp.wording import rough, say, to_translate, translated
 
 CEILING = "ceiling"
 
-_LABELS = {name: model.label for name, model in MODELS.items()} | {CEILING: "Ceiling"}
+_LABELS = {name: model.label for name, model in MODELS.items()} | {CEILING: to_translate("Ceiling")}
 # The models take Okabe and Ito's palette, and the rest Paul Tol's: both suit colour-blind readers.
 _COLOURS = {name: model.colour for name, model in MODELS.items()} | {CEILING: "#7A7F87"}
 _SPARE_COLOURS = ["#56B4E9", "#332288", "#882255", "#999933"]
 GAP_COLOUR, OFF_ROAD_COLOUR = "#D55E00", "#8C510A"
+_PHASE_COLOURS = ["#0B3D5C", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#882255"]
+IN_TOWN_KM = 5
+OWN_SITE_NAMES = to_translate(("New roadside site", "Roadside site"))
 
 
 def staged_model(models: Sequence[str]) -> str | None:
@@ -20,9 +25,25 @@ def staged_model(models: Sequence[str]) -> str | None:
 
 
 def label(model: str) -> str:
-    return _LABELS.get(model, model)
+    return translated(_LABELS[model]) if model in _LABELS else model
 
 
 def colours(models: Sequence[str]) -> dict[str, str]:
     spare = cycle(_SPARE_COLOURS)
     return {model: _COLOURS.get(model) or next(spare) for model in dict.fromkeys(models)}
+
+
+def phase_colours(phases: int) -> list[str]:
+    return [colour for colour, _ in zip(cycle(_PHASE_COLOURS), range(phases))]
+
+
+def town_of(place: Mapping[str, Any]) -> str:
+    if place["town_km"] <= IN_TOWN_KM:
+        return place["town"]
+    return say("{km} km from {town}", km=rough(round(place["town_km"])), town=place["town"])
+
+
+def station_name(station: Mapping[str, Any]) -> str:
+    """The names that the study gives its own sites are in the reader's language."""
+    name = station["name"] or station["station_id"]
+    return translated(name) if name in OWN_SITE_NAMES else name

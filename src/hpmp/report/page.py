@@ -1,82 +1,97 @@
 """The report: one HTML file that needs no network."""
 
 import base64
-import math
+from collections.abc import Mapping
 from functools import cache
 from importlib import resources
-from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 import polars as pl
+from markupsafe import Markup
+from matplotlib.figure import Figure
 
 from hpmp import wording
 from hpmp.intervals import wilson_interval
+from hpmp.places.naming import Gazetteer
 from hpmp.report import naming
-from hpmp.report.charts import coverage_chart, stations_chart, usage_chart
+from hpmp.report.caveats import own_notes, source_notice, source_sentences, synthetic_notice
+from hpmp.report.charts import coverage_chart, phases_chart, stations_chart, usage_chart
 from hpmp.report.choice import headline_choice
 from hpmp.report.clock_section import clock_figures, clock_section
-from hpmp.report.clock_words import large
+from hpmp.report.count_chart import hidden_counts_chart
 from hpmp.report.credits import credit_lines
-from hpmp.report.lost_flows import lost_trucks
-from hpmp.report.map_layers import map_layers, station_details, steady_layer
+from hpmp.report.estimates import matching_sentences, r2
+from hpmp.report.languages import ASSETS, language_named
+from hpmp.report.map_layers import map_layers
+from hpmp.report.map_stations import station_details
+from hpmp.report.phases import phase_sentences, phases_section
 from hpmp.report.provenance import data_quality, provenance_rows, solver_rows
 from hpmp.report.results import Results
 from hpmp.report.safety import safety_chart, shown_settings
 from hpmp.report.style import svg_bytes
-from hpmp.report.summary import answer, source_sentences, synthetic_notice
+from hpmp.report.summary import answer
 from hpmp.report.what_if import WhatIf
 from hpmp.report.what_if_chart import what_if_chart
-from hpmp.roads.road_map import RoadMap
-from hpmp.sphere import great_circle_km, to_xyz
-from hpmp.synthetic.cities import cities
 from hpmp.tables import read_csv
 from hpmp.trips.days import trip_days
 from hpmp.trips.demand import Demand
 from hpmp.trips.table import Trips
 
-ASSETS = Path(__file__).with_name("assets")
 LISTED = 10
-LANDMARK_KM = 600
 
 
-def render_report(results: Results, roads: RoadMap, trips: Trips, demand: Demand) -> str:
+def render_report(results: Results, gazetteer: Gazetteer, trips: Trips, demand: Demand) -> str:
+    name = results.config["report"]["language"]
+    with wording.in_language(language := language_named(name)):
+        return _template().render(
+            language=language._asdict(),
+            own_notes=own_notes(results, name),
+            leaflet=_leaflet(),
+            **_contents(results, gazetteer, trips, demand),
+        )
+
+
+def _contents(
+    results: Results, gazetteer: Gazetteer, trips: Trips, demand: Demand
+) -> dict[str, Any]:
     best, rollout = headline_choice(results).row, results.table("rollout.csv")
-    build_order = rollout if best["model"] == results.staged_model else None
+    shown = results.staged_model if results.phases else best["model"]
+    build_order = rollout if shown == results.staged_model else None
     comparison, safety = results.table("comparison.csv"), results.table("safety.csv")
-    layers = map_layers(results, roads, trips, demand, best["model"])
-    if what_if := WhatIf.of(results, best["model"]):
-        layers["steady"] = steady_layer(what_if)
-    counts = results.manifest["counts"]["flows" if results.has_flows else "routes"]
+    what_if = WhatIf.of(results, best["model"])
+    layers = map_layers(results, gazetteer, trips, demand, str(shown), what_if)
     is_headline = pl.col("detour_km") == results.detour_km
-    return _template().render(
-        results=results,
-        config=results.config,
-        days=round(np.median(trip_days(trips, results.config["simulation"]["days"]))),
-        source_counts=counts,
-        source_notes=source_sentences(results),
-        has_doubts=bool(lost_trucks(counts) if results.has_flows else counts["doubtful_routes"]),
-        notice=synthetic_notice(results),
-        answer=answer(results),
-        best=best,
-        colours=naming.colours(results.models),
-        headline=results.headline_rows,
-        comparison=[] if comparison is None else comparison.filter(is_headline).to_dicts(),
-        safety=[] if safety is None else shown_settings(safety).to_dicts(),
-        layers=layers,
-        charts=_charts(results, rollout, best["model"], what_if),
-        what_if=what_if,
-        clock=clock_section(results, best["model"], LISTED),
-        has_build_order=build_order is not None,
-        first_stations=_first_stations(results, build_order, best["model"]),
-        gaps=[gap["properties"] for gap in layers["gaps"][:LISTED]],
-        quality=data_quality(results.manifest),
-        solves=list(solver_rows(results.manifest)),
-        provenance=list(provenance_rows(results.manifest)),
-        credits=credit_lines(results.manifest),
-        leaflet=_leaflet(),
-    )
+    return {
+        "results": results,
+        "config": results.config,
+        "counts": results.manifest["counts"],
+        "days": round(np.median(trip_days(trips, results.config["simulation"]["days"]))),
+        "synthetic_notice": synthetic_notice(results),
+        "source_notice": source_notice(results),
+        "source_notes": source_sentences(results),
+        "matching_notes": matching_sentences(results) if results.has_counts else [],
+        "phase_answer": phase_sentences(results),
+        "answer": answer(results),
+        "best": best,
+        "shown": shown,
+        "colours": naming.colours(results.models),
+        "comparison": [] if comparison is None else comparison.filter(is_headline).to_dicts(),
+        "safety": [] if safety is None else shown_settings(safety).to_dicts(),
+        "layers": layers,
+        "charts": _charts(results, rollout, best["model"], what_if),
+        "phases": phases_section(results),
+        "what_if": what_if,
+        "clock": clock_section(results, best["model"], LISTED),
+        "has_build_order": build_order is not None,
+        "first_stations": _first_stations(results, build_order, str(shown)),
+        "gaps": [gap["properties"] for gap in layers["gaps"][:LISTED]],
+        "quality": data_quality(results.manifest),
+        "solves": list(solver_rows(results.manifest)),
+        "provenance": list(provenance_rows(results.manifest)),
+        "credits": credit_lines(results.manifest),
+    }
 
 
 @cache
@@ -88,37 +103,49 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
-    environment.filters |= {
-        "percent": wording.percent,
-        "amount": wording.amount,
-        "rough": wording.rough,
-        "large": large,
-        "interval": _interval,
-        "label": naming.label,
-        "counted": wording.counted,
-        "landmark": _landmark,
-    }
+    environment.globals |= {"say": _say_in_html, "counted": wording.counted}
+    numbers = wording.percent, wording.stated_percent, wording.amount, wording.rough, wording.large
+    names = naming.label, naming.town_of, naming.station_name
+    environment.filters |= {each.__name__: each for each in (*numbers, *names, r2)}
+    environment.filters["interval"] = _interval
     return environment.get_template("report.html.jinja")
+
+
+def _say_in_html(message: str, /, **values: object) -> Markup:
+    """A message may hold tags. The values are escaped."""
+    return Markup(wording.translated(message)).format(**values)
 
 
 def _charts(
     results: Results, rollout: pl.DataFrame | None, best: str, what_if: WhatIf | None
 ) -> dict[str, str]:
-    metrics, planned_km = results.metrics, results.planned_detour_km
-    figures = {
-        "coverage": coverage_chart(metrics, results.who),
-        "usage": usage_chart(metrics, read_csv(results.folder / "usage.csv")),
-        "stations": stations_chart(metrics, rollout, planned_km, results.who),
-        **clock_figures(results, best),
-    }
+    figures = _comparing_figures(results, rollout) | clock_figures(results, best)
+    if results.phases and rollout is not None:
+        existing = results.headline_rows[0]["existing_stations"]
+        figures["phases"] = phases_chart(rollout, results.phases, existing)
     if (safety := results.table("safety.csv")) is not None:
         figures["safety"] = safety_chart(safety)
+    if (counts := results.table("counts.csv")) is not None:
+        hidden = (name for name in ("hidden_random", "hidden_highways") if counts[name].count())
+        figures |= {name: hidden_counts_chart(counts, name) for name in hidden}
     if what_if:
-        figures |= {f"scenarios.{key}": what_if_chart(what_if, key) for key in what_if.keys}
+        figures |= {f"scenarios.{key}": what_if_chart(what_if, key) for key in what_if.charted_keys}
     charts = {name: _data_url("svg+xml", svg_bytes(figure)) for name, figure in figures.items()}
     if results.config["report"]["show_driver"] and not results.has_flows:
         charts["route"] = _data_url("png", (results.folder / "figures/route.png").read_bytes())
     return charts
+
+
+def _comparing_figures(results: Results, rollout: pl.DataFrame | None) -> dict[str, Figure]:
+    """None for a lone plan in phases: these are for every truck being electric."""
+    if results.phases and len(results.models) == 2:
+        return {}
+    metrics, are_trucks = results.metrics, results.has_flows
+    return {
+        "coverage": coverage_chart(metrics, are_trucks),
+        "usage": usage_chart(metrics, read_csv(results.folder / "usage.csv")),
+        "stations": stations_chart(metrics, rollout, results.planned_detour_km, are_trucks),
+    }
 
 
 def _data_url(kind: str, content: bytes) -> str:
@@ -136,28 +163,15 @@ def _first_stations(
     if rollout is None:
         busiest = stations.sort("charges_per_day", descending=True, maintain_order=True)
         return busiest[:LISTED].to_dicts()
-    gains = rollout.select("station_id", "best_coverage", "electric_km_share")
+    gains = rollout.select("station_id", "best_coverage", results.km_share.column)
     return stations.join(gains, on="station_id").sort("rank")[:LISTED].to_dicts()
 
 
-def _interval(row: dict[str, Any]) -> str:
+def _interval(row: Mapping[str, Any]) -> str:
     if not row["unseen_drivers"]:
         return ""
-    ends = wilson_interval(row["unseen_coverage"], row["unseen_drivers"])
-    return " to ".join(map(wording.percent, ends))
-
-
-def _landmark(place: dict[str, Any]) -> str:
-    """A position by the nearest large Brazilian city, or else by its coordinates."""
-    table = cities()
-    km = great_circle_km(to_xyz(table["lat"], table["lon"]), to_xyz(place["lat"], place["lon"]))
-    if km.min() > LANDMARK_KM:
-        return f"{place['lat']:.3f}, {place['lon']:.3f}"
-    city = table.row(int(km.argmin()), named=True)
-    east = (place["lon"] - city["lon"]) * math.cos(math.radians(city["lat"]))
-    octant = round(math.atan2(east, place["lat"] - city["lat"]) / math.pi * 4)
-    direction = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"][octant]
-    return f"{km.min():,.0f} km {direction} of {city['name']}"
+    low, high = map(wording.percent, wilson_interval(row["unseen_coverage"], row["unseen_drivers"]))
+    return wording.say("{first} to {last}", first=low, last=high)
 
 
 def _leaflet() -> dict[str, str]:

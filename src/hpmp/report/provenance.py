@@ -7,77 +7,113 @@ from typing import Any
 
 from hpmp.config.loading import flatten
 from hpmp.config.study import Study
-from hpmp.flows.reasons import REASONS
+from hpmp.flows.reasons import ALL_REASONS
 from hpmp.models.table import MODELS
 from hpmp.report.naming import label
 from hpmp.scenarios.grid import plain_key
 from hpmp.trajectories.doubts import DOUBTS
-from hpmp.wording import amount, counted
+from hpmp.wording import amount, counted, rough, say, to_translate, translated
 
-_STEPS = {"network": "Roads", "stations": "Stations", "records": "Records", "routes": "Routes"}
-_STEPS |= {"zones": "Zones", "flows": "Flows"}
+_STEPS = to_translate(
+    {
+        "network": "Roads",
+        "stations": "Stations|read from a file",
+        "records": "Records",
+        "routes": "Routes",
+        "zones": "Zones",
+        "counts": "Counts",
+        "flows": "Flows",
+    }
+)
+_STATUSES = to_translate({"optimal": "Optimal", "feasible": "Feasible", "heuristic": "Heuristic"})
 _EXISTING = "existing"  # the stations' step counts the existing chargers under this prefix
-_MEANINGS = {
-    "features_read": "Features read",
-    "dropped_not_lines": "Dropped: not lines",
-    "dropped_islands": "Dropped: short pieces that join no other road",
-    "dropped_island_km": "Dropped with them, km",
-    "dropped_not_roads": "Dropped: footways, railways and the like",
-    "dropped_other_classes": "Dropped, but for links: classes outside roads.highways",
-    "dropped_areas": "Dropped: outlines of areas",
-    "dropped_planned": "Dropped: only planned",
-    "dropped_ferries": "Dropped: ferries not for trucks, or switched off",
-    "joins": "Near misses joined",
-    "links": "Breaks mended by a street, or ways to a ferry",
-    "link_km": "Those links, km",
-    "ferry_km": "Ferries, km",
-    "components": "Separate networks",
-    "road_km": "Length, km",
-    "read": "Rows read",
-    "far_from_roads": "Too far from a road to be candidates",
-    "excluded_no_diesel": "Not candidates: they sell no road diesel",
-    "excluded_not_in_service": "Not candidates: they are shut",
-    "excluded_no_room": "Not candidates: their limit allows no plug",
-    "dropped_no_room": "Dropped: its limit allows no plug",
-    "limited": "With a limit on plugs or power",
-    "dropped_not_in_service": "Dropped: shut, or not yet in service",
-    "dropped_not_electric": "Dropped: does not charge electric vehicles",
-    "candidates_already_built": "Candidates that are existing chargers",
-    "existing": "Chargers kept",
-    "existing_far_from_roads": "Kept, though far from a road",
-    "dropped_error_radius": "Dropped: error radius too large",
-    "dropped_far_off_fix": "Dropped: a fix that the truck cannot have driven to",
-    "dropped_marked_invalid": "Dropped: marked invalid",
-    "dropped_stray_date": "Dropped: over a month from the driver's other records",
-    "pinned_while_standing": "Moved to the stop that speed or ignition shows",
-    "dropped_with_sparse_driver": "Dropped: driver with too few records",
-    "dropped_drivers": "Drivers dropped",
-    "drivers": "Drivers kept",
-    "gaps": "Steps between records",
-    "unroutable_gaps": "With no drivable road path, bridged straight",
-    "bridged_km": "Bridged, km",
-    "impossible_jumps": "Too fast to be driven",
-    "spikes": "Single records out of reach of their neighbours",
-    "route_km": "Driven, km",
-    "off_road_km": "Off the roads, bridges included, km",
-    "doubtful_routes": "Doubtful routes",
-    "doubtful_km": "Doubtful, km",
-    "dropped_doubtful": "Dropped: doubtful routes",
-    "dropped_unmapped_km": "Taken off the map, km (synthetic)",
-    "stated_lengths": "Edges with a stated length",
-    "drawn_lengths": "Edges measured as drawn",
-    "zones.far_from_roads": "Too far from a road",
-    "dropped_no_volume": "Dropped: rows with a blank or a word for the volume",
-    "dropped_no_trucks": "Dropped: rows with 0 trucks",
-    "dropped_no_zone": "Dropped: rows that name no zone",
-    "dropped_no_zone_trucks": "Their trucks a day",
-    "trucks_read": "Trucks a day read",
-    "pairs": "Pairs kept",
-    "trucks": "Trucks a day kept",
-    **{f"dropped_{name}": f"Dropped: pairs that {words}" for name, words in REASONS.items()},
-    **{f"dropped_{name}_trucks": "Their trucks a day" for name in REASONS},
-    **{name: f"Doubtful: {doubt.of_one}" for name, doubt in DOUBTS.items()},
-}
+_MEANINGS = to_translate(
+    {
+        "features_read": "Features read",
+        "dropped_not_lines": "Dropped: not lines",
+        "dropped_islands": "Dropped: short pieces that join no other road",
+        "dropped_island_km": "Dropped with them, km",
+        "dropped_not_roads": "Dropped: footways, railways and the like",
+        "dropped_other_classes": "Dropped, but for links: classes outside roads.highways",
+        "dropped_areas": "Dropped: outlines of areas",
+        "dropped_planned": "Dropped: only planned",
+        "dropped_ferries": "Dropped: ferries not for trucks, or switched off",
+        "joins": "Near misses joined",
+        "links": "Breaks mended by a street, or ways to a ferry",
+        "link_km": "Those links, km",
+        "ferry_km": "Ferries, km",
+        "components": "Separate networks",
+        "road_km": "Length, km",
+        "read": "Rows read",
+        "far_from_roads": "Too far from a road to be candidates",
+        "excluded_no_diesel": "Not candidates: they sell no road diesel",
+        "excluded_not_in_service": "Not candidates: they are shut",
+        "excluded_no_room": "Not candidates: their limit allows no plug",
+        "dropped_no_room": "Dropped: its limit allows no plug",
+        "limited": "With a limit on plugs or power",
+        "dropped_not_in_service": "Dropped: shut, or not yet in service",
+        "dropped_not_electric": "Dropped: does not charge electric vehicles",
+        "candidates_already_built": "Candidates that are existing chargers",
+        "existing": "Chargers kept",
+        "existing_far_from_roads": "Kept, though far from a road",
+        "dropped_error_radius": "Dropped: error radius too large",
+        "dropped_far_off_fix": "Dropped: a fix that the truck cannot have driven to",
+        "dropped_marked_invalid": "Dropped: marked invalid",
+        "dropped_stray_date": "Dropped: over a month from the driver's other records",
+        "pinned_while_standing": "Moved to the stop that speed or ignition shows",
+        "dropped_with_sparse_driver": "Dropped: driver with too few records",
+        "dropped_drivers": "Drivers dropped",
+        "drivers": "Drivers kept",
+        "gaps": "Steps between records",
+        "unroutable_gaps": "With no drivable road path, bridged straight",
+        "bridged_km": "Bridged, km",
+        "impossible_jumps": "Too fast to be driven",
+        "spikes": "Single records out of reach of their neighbours",
+        "route_km": "Driven, km",
+        "off_road_km": "Off the roads, bridges included, km",
+        "doubtful_routes": "Doubtful routes",
+        "doubtful_km": "Doubtful, km",
+        "dropped_doubtful": "Dropped: doubtful routes",
+        "dropped_unmapped_km": "Taken off the map, km (synthetic)",
+        "stated_lengths": "Edges with a stated length",
+        "drawn_lengths": "Edges measured as drawn",
+        "zones.far_from_roads": "Too far from a road",
+        "dropped_no_volume": "Dropped: rows with a blank or a word for the volume",
+        "dropped_no_trucks": "Dropped: rows with 0 trucks",
+        "trucks_read": "Trucks a day read",
+        "pairs": "Pairs kept",
+        "trucks": "Trucks a day kept",
+        "dropped_closed_to_trucks": "Dropped: closed to trucks",
+        "dropped_no_coordinates": "Dropped: no coordinates",
+        "dropped_unreadable": "Dropped: unreadable",
+        "dropped_out_of_range": "Dropped: out of range",
+        "dropped_total_row": "Dropped: total row",
+        "dropped_no_id": "Dropped: no id",
+        "dropped_repeated_row": "Dropped: repeated row",
+        "candidates": "Candidates",
+        "records_kept": "Records kept",
+        "drivers_read": "Drivers read",
+        "dropped_no_time": "Dropped: no time",
+        "dropped_no_driver": "Dropped: no driver",
+        "dropped_clock_change": "Dropped: at a change of the clocks",
+        "dropped_duplicate": "Dropped: duplicate",
+        "dropped_same_time": "Dropped: same time",
+        "dropped_far_from_roads": "Dropped: far from roads",
+        "graph_nodes": "Graph nodes",
+        "roadside_sites": "Roadside sites",
+        "pairs_read": "Pairs read",
+        "no_weight": "With no weight, and so no trips",
+        "no_position": "With no position",
+        "counts.far_from_roads": "On no road of the map",
+        "not_counted": "Blank: not counted",
+        "on_no_path": "On no path between the zones",
+        "fitted": "Used in the fit",
+        "counted_km": "Counted, km",
+        "matched_km": "Of those, along a road",
+        "pairs_drawn": "Pairs drawn",
+        "pairs_not_drawn": "Other pairs, which they stand for",
+    }
+)
 _TECHNICAL = {
     *("kept", "existing_kept", "routes"),
     *("nodes", "edges", "oneway_edges", "points", "osm_features"),
@@ -92,24 +128,30 @@ def data_quality(manifest: Mapping[str, Any]) -> dict[str, list[tuple[str, str]]
     for step, title in _STEPS.items():
         for name, count in manifest["counts"].get(step, {}).items():
             if name not in _TECHNICAL and (count or not ("dropped" in name or name in DOUBTS)):
-                table = "Existing chargers" if name.startswith(_EXISTING) else title
-                tables.setdefault(table, []).append((_in_words(step, name), amount(count)))
+                table = say("Existing chargers") if name.startswith(_EXISTING) else say(title)
+                tables.setdefault(table, []).append((_in_words(step, name), rough(count)))
     return tables
 
 
 def _in_words(step: str, name: str) -> str:
     bare = name.removeprefix(f"{_EXISTING}_")
+    if name in DOUBTS:
+        return say("Doubtful: {why}", why=say(DOUBTS[name].of_one))
+    if step == "flows" and (reason := name.removeprefix("dropped_")) in ALL_REASONS:
+        return say("Dropped: pairs that {why}", why=say(ALL_REASONS[reason]))
+    if step == "flows" and name != "dropped_no_trucks" and name.endswith("_trucks"):
+        return say("Their trucks a day")
+    known = (_MEANINGS[key] for key in (f"{step}.{name}", name, bare) if key in _MEANINGS)
     plain = bare.replace("dropped_", "dropped: ").replace("_", " ").capitalize()
-    return next(
-        (_MEANINGS[key] for key in (f"{step}.{name}", name, bare) if key in _MEANINGS), plain
-    )
+    return translated(next(known, plain))
 
 
 def solver_rows(manifest: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     for name, solve in manifest["solves"].items():
         model, _, fit = name.rpartition(".")
         if fit == "all" and solve["status"] != "given":
-            yield label(model), solve["status"].replace("_", " "), _solve_details(model, solve)
+            status = _STATUSES.get(solve["status"], solve["status"].replace("_", " ").capitalize())
+            yield label(model), translated(status), _solve_details(model, solve)
 
 
 def _solve_details(model: str, solve: Mapping[str, Any]) -> str:
@@ -133,28 +175,32 @@ def provenance_rows(manifest: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         digest = (
             hashlib.sha256("".join(digests).encode()).hexdigest() if digests[1:] else digests[0]
         )
-        origin = (
-            "synthetic, " if plain_key(key).removeprefix("inputs.") in manifest["synthetic"] else ""
-        )
-        yield (
-            key,
-            f"{origin}{name}, SHA-256 {'of their digests ' * bool(digests[1:])}{digest[:12]}…",
-        )
+        is_made_up = plain_key(key).removeprefix("inputs.") in manifest["synthetic"]
+        kind = say("SHA-256 of their digests") if digests[1:] else "SHA-256"
+        yield key, f"{say('synthetic') + ', ' if is_made_up else ''}{name}, {kind} {digest[:12]}…"
     defaults = flatten(Study().model_dump(mode="json"))
-    hidden = ("name", "inputs.", "fanout.", "scenarios")
+    hidden = (
+        "name",
+        "inputs.",
+        "input_folder",
+        "fanout.",
+        "scenarios",
+        "phases",
+        "report.notes",
+        "report.credits",
+        "report.language",
+    )
     changed = [
-        f"{key}: {'see manifest.json' if key.startswith(_UNQUOTED) else value}"
+        f"{key}: {say('see manifest.json') if key.startswith(_UNQUOTED) else value}"
         for key, value in flatten(manifest["config"]).items()
         if value != defaults[key] and not key.startswith(hidden)
     ]
-    yield "Settings", "; ".join(changed) or "the defaults, inputs and job sizes aside"
-    yield "Seeds", ", ".join(f"{name} {seed}" for name, seed in manifest["seeds"].items())
+    yield say("Settings"), "; ".join(changed) or say("the defaults, inputs and job sizes aside")
+    yield say("Seeds"), ", ".join(f"{name} {seed}" for name, seed in manifest["seeds"].items())
     code = manifest["code"]
     commit = f", commit {code['commit'][:12]}" if code["commit"] else ""
-    yield (
-        "Code",
-        f"hpmp {code['version']}{commit}{', with uncommitted changes' * bool(code['dirty'])}",
-    )
-    yield "Solver", "{name} {version}".format(**manifest["solver"])
+    changes = f", {say('with uncommitted changes')}" if code["dirty"] else ""
+    yield say("Code"), f"hpmp {code['version']}{commit}{changes}"
+    yield say("Solver"), "{name} {version}".format(**manifest["solver"])
     packages = ", ".join(f"{name} {version}" for name, version in manifest["packages"].items())
-    yield "Packages", f"Python {manifest['python']}, {packages}"
+    yield say("Packages"), f"Python {manifest['python']}, {packages}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -12,7 +12,12 @@ from hpmp.errors import InputError
 from hpmp.report.naming import staged_model
 from hpmp.storage import read_json
 from hpmp.tables import read_csv
-from hpmp.wording import counted, trucks_a_day
+from hpmp.wording import counted, say, trucks_a_day
+
+
+class Titled(NamedTuple):
+    column: str
+    title: str
 
 
 @dataclass(frozen=True)
@@ -28,15 +33,34 @@ class Results:
 
     @property
     def has_flows(self) -> bool:
-        return self.config["inputs"].get("flows") is not None
+        return self.config["inputs"].get("flows") is not None or self.has_counts
+
+    @property
+    def has_counts(self) -> bool:
+        return self.config["inputs"].get("counts") is not None
+
+    @property
+    def estimated(self) -> dict[str, bool]:
+        return {"estimated": True} if self.has_counts else {}
 
     @property
     def nouns(self) -> str:
-        return "trucks" if self.has_flows else "drivers"
+        return say("trucks") if self.has_flows else say("drivers")
 
     @property
-    def who(self) -> str:
-        return "Trucks that" if self.has_flows else "Drivers who"
+    def who_finish(self) -> str:
+        return who_finish(self.has_flows)
+
+    @property
+    def who_can_finish(self) -> str:
+        return who_can_finish(self.has_flows)
+
+    @property
+    def km_share(self) -> Titled:
+        """Of the build order. A recorded route is many journeys, and so counts in part too."""
+        if self.has_flows or self.phases:
+            return Titled("served_km_share", say("Truck km served"))
+        return Titled("electric_km_share", say("Electric km"))
 
     def many(self, count: float) -> str:
         return trucks_a_day(count) if self.has_flows else counted(round(count), "driver")
@@ -87,15 +111,30 @@ class Results:
         return read_csv(self.folder / name) if name in self.manifest["results"] else None
 
     @cached_property
+    def phases(self) -> list[dict[str, Any]]:
+        table = self.table("phases.csv")
+        return [] if table is None else table.to_dicts()
+
+    def phase_sites(self, phase: int) -> pl.DataFrame:
+        return self._phase_sites.filter(phase=phase)
+
+    @cached_property
+    def _phase_sites(self) -> pl.DataFrame:
+        return read_csv(self.folder / "phase_sites.csv").with_columns(
+            charges_per_day="stops_per_day", plugs=pl.col("fast_plugs") + pl.col("night_plugs")
+        )
+
+    @cached_property
     def station_loads(self) -> pl.DataFrame:
         """The usage and sizing of every plan's stations, at the headline detour.
 
-        A plan that has a schedule shows the plugs and power found on the clock.
+        A plan that has a schedule shows the plugs and power found on the clock. A plan
+        in phases shows those of its last phase, and none for the stations beyond that.
         """
         usage, sizing = (
             read_csv(self.folder / name)
             .filter(pl.col("detour_km") == self.detour_km)
-            .drop("detour_km", "synthetic")
+            .drop("detour_km", "synthetic", *self.estimated)
             for name in ("usage.csv", "sizing.csv")
         )
         keys = ["model", "station_id"]
@@ -105,7 +144,20 @@ class Results:
                 plugs = pl.col("fast_plugs") + pl.col("night_plugs")
                 own = sites.select("station_id", "grid_kw", model=pl.lit(model), plugs=plugs)
                 loads = loads.update(own.cast({"grid_kw": pl.Float64}), on=keys)
-        return loads
+        if not self.phases:
+            return loads
+        last = self.phase_sites(len(self.phases)).with_columns(model=pl.lit(self.staged_model))
+        last = last.select(*keys, "first_phase", "charges_per_day", "plugs", "grid_kw")
+        others = loads.filter(pl.col("model") != self.staged_model)
+        return pl.concat([others, last], how="diagonal_relaxed")
+
+
+def who_finish(are_trucks: bool) -> str:
+    return say("Trucks that finish") if are_trucks else say("Drivers who finish")
+
+
+def who_can_finish(are_trucks: bool) -> str:
+    return say("Trucks that can finish") if are_trucks else say("Drivers who can finish")
 
 
 def headline_detour_km(metrics: pl.DataFrame, planned_km: float) -> float:

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator
 
 from hpmp.report.naming import colours, label, staged_model
-from hpmp.report.style import new_chart
+from hpmp.report.style import new_chart, number_axis, share_axis
+from hpmp.wording import say
 
 _LOWEST_SHOWN = 0.5  # of the best share: a plan that strands most would flatten the rest
 
@@ -60,11 +61,11 @@ def safety_chart(table: pl.DataFrame) -> Figure:
     for number, row in enumerate(rows.filter(is_level).to_dicts()):
         point, level = (row["stations"], row["unseen_coverage"]), row["setting"].split()[-1]
         axes.annotate(level, point, (7, -12 if number % 2 == 0 else 5), textcoords="offset points")
-    axes.set(xlabel="Stations", ylabel="Held-out drivers who finish")
+    axes.set(xlabel=say("Stations"), ylabel=say("Held-out drivers who finish"))
     axes.set_xlim(0, 1.15 * max(rows["stations"].to_list(), default=0) + 1)
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    number_axis(axes.xaxis)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    share_axis(axes.yaxis)
     axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= 1 + 1e-9])
     if len(rows):
         figure.legend(loc="outside upper center", ncols=4, fontsize=8.5, handletextpad=0.4)

@@ -5,12 +5,16 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
 from hpmp.storage import PathLike, atomic
+from hpmp.tables import Basis, basis_in_words
+from hpmp.wording import amount, marked
 
 INK, FAINT = "#23282F", "#E3E6EA"
 
@@ -42,9 +46,22 @@ def new_chart() -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def save_figure(figure: Figure, png: PathLike, synthetic: bool, credit: str | None = None) -> None:
+class _Percents(PercentFormatter):
+    def format_pct(self, x: float, display_range: float) -> str:
+        return marked(super().format_pct(x, display_range))
+
+
+def number_axis(axis: Axis) -> None:
+    axis.set_major_formatter(lambda value, _: amount(round(value, 9) + 0.0))
+
+
+def share_axis(axis: Axis, decimals: int | None = None) -> None:
+    axis.set_major_formatter(_Percents(1, decimals=decimals))
+
+
+def save_figure(figure: Figure, png: PathLike, basis: Basis, credit: str | None = None) -> None:
     """As a PNG, and as a PDF beside it."""
-    if footer := ". ".join(filter(None, ["Synthetic data" if synthetic else None, credit])):
+    if footer := ". ".join(filter(None, [basis_in_words(basis).capitalize(), credit])):
         figure.supxlabel(footer, x=0.99, ha="right", fontsize=8.5)
     with atomic(png) as scratch:
         FigureCanvasAgg(figure).print_figure(scratch, dpi=200, metadata={"Software": None})
@@ -55,5 +72,5 @@ def save_figure(figure: Figure, png: PathLike, synthetic: bool, credit: str | No
 
 def svg_bytes(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    FigureCanvasSVG(figure).print_figure(buffer, format="svg", metadata={"Date": None})
+    FigureCanvasSVG(figure).print_figure(buffer, format="svg", dpi=200, metadata={"Date": None})
     return buffer.getvalue()

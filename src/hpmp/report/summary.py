@@ -2,20 +2,17 @@
 
 from hpmp.intervals import wilson_interval
 from hpmp.report.choice import Choice, Row, choose, headline_choice, is_affordable, merit, plan_rows
-from hpmp.report.clock_words import clock_sentences, scheduled_row
-from hpmp.report.credits import credit_lines
-from hpmp.report.lost_flows import loss_sentences
 from hpmp.report.naming import CEILING, label
 from hpmp.report.results import Results
-from hpmp.report.route_trust import trust_sentences
-from hpmp.report.what_if import WhatIf
-from hpmp.wording import amount, counted, listed, percent
+from hpmp.wording import amount, counted, listed, percent, say, stated_percent, to_translate
 
-_MEASURES = {
-    "unseen_coverage": "unseen coverage",
-    "coverage": "coverage",
-    "electric_km_share": "share of electric km",
-}
+_MEASURES = to_translate(
+    {
+        "unseen_coverage": "unseen coverage",
+        "coverage": "coverage",
+        "electric_km_share": "share of electric km",
+    }
+)
 _TELLING_WIDTH = 0.1  # of an interval
 _DRIVING_KEYS = "start_charge", "end_charge", "max_extra"
 
@@ -37,76 +34,91 @@ def answer(results: Results) -> list[str]:
         sentences.insert(place, _limit_sentence(results, best, ceiling))
         sentences.append(_gaps_sentence(results))
     if not choice.among:
-        sentences.insert(0, f"No plan is within the budget of {amount(results.budget)}.")
+        sentences.insert(0, say("No plan is within the budget of {n}.", n=amount(results.budget)))
     return list(filter(None, sentences))
 
 
-def _built(row: Row, noun: str = "station") -> str:
-    existing = row["existing_stations"]
-    return counted(row["stations"] - existing, f"new {noun}" if existing else noun)
-
-
-def _is_given(results: Results, row: Row) -> bool:
-    return row["model"] not in results.config["models"]
+def _built(row: Row) -> str:
+    new = row["stations"] - row["existing_stations"]
+    return counted(new, "new station") if row["existing_stations"] else counted(new, "station")
 
 
 def _plan_sentence(results: Results, best: Row) -> str:
     existing, vehicle = best["existing_stations"], results.config["vehicle"]
     rest_hours = None if results.has_flows else vehicle["rest_charge_hours"]
-    detour = f"leaving the route by at most {amount(results.detour_km)} km to charge"
-    return (
-        f"With the {_built(best)} of the {label(best['model'])} plan"
-        + (f" and {counted(existing, 'existing charger')}" if existing else "")
-        + f", {percent(best['coverage'])} of {results.many(best['drivers'])} finish their "
-        f"routes on a {amount(vehicle['range_km'])} km battery"
-        + (f" that also refills at every stop of over {amount(rest_hours)} h" if rest_hours else "")
-        + f", {detour if results.detour_km else 'charging only on the route'}."
+    stations = say("the {built} of the {plan} plan", built=_built(best), plan=label(best["model"]))
+    battery = say("a {km} km battery", km=amount(vehicle["range_km"]))
+    if rest_hours:
+        battery += " " + say("that also refills at every stop of over {h} h", h=amount(rest_hours))
+    detour = say("leaving the route by at most {km} km to charge", km=amount(results.detour_km))
+    return say(
+        "With {stations}, {share} of {trucks} finish their routes on {battery}, {detour}.",
+        stations=listed([stations, *[counted(existing, "existing charger")] * bool(existing)]),
+        share=percent(best["coverage"]),
+        trucks=results.many(best["drivers"]),
+        battery=battery,
+        detour=detour if results.detour_km else say("charging only on the route"),
     )
 
 
 def _driving_sentence(results: Results) -> str:
     flows = results.config["flows"]
-    start, end, extra = (f"{amount(100 * flows[key])}%" for key in _DRIVING_KEYS)
-    path = (
-        f"a path up to {extra} longer than the shortest"
-        if flows["max_extra"]
-        else "the shortest path"
+    start, end, extra = (stated_percent(flows[key]) for key in _DRIVING_KEYS)
+    longer = say("a path up to {extra} longer than the shortest", extra=extra)
+    return say(
+        "They start with {start} of it, must arrive with {end}, and take {path}.",
+        start=start,
+        end=end,
+        path=longer if flows["max_extra"] else say("the shortest path"),
     )
-    return f"They start with {start} of it, must arrive with {end}, and take {path}."
 
 
 def _unseen_sentence(results: Results, best: Row) -> str:
     if not best["unseen_drivers"]:
-        return "No driver is held out, so nothing shows how other drivers would fare."
-    share, drivers = best["unseen_coverage"], counted(best["unseen_drivers"], "held-out driver")
-    low, high = wilson_interval(share, best["unseen_drivers"])
-    sure = f"(95% interval: {percent(low)} to {percent(high)})"
+        return say("No driver is held out, so nothing shows how other drivers would fare.")
+    low, high = wilson_interval(best["unseen_coverage"], best["unseen_drivers"])
     folds = results.config["evaluation"].get("folds")
-    if _is_given(results, best):
-        sentence = f"As it stands, it serves {percent(share)} of the {drivers} {sure}."
+    words = {
+        "share": percent(best["unseen_coverage"]),
+        "drivers": counted(best["unseen_drivers"], "held-out driver"),
+        "sure": say("(95% interval: {low} to {high})", low=percent(low), high=percent(high)),
+        "folds": folds,
+    }
+    if best["model"] not in results.config["models"]:
+        sentence = say("As it stands, it serves {share} of the {drivers} {sure}.", **words)
     elif folds:
-        sentence = f"Made again without each of {folds} groups in turn, it serves {percent(share)} "
-        sentence += f"of the {drivers} {sure}."
+        sentence = say(
+            "Made again without each of {folds} groups in turn, it serves {share} of the "
+            "{drivers} {sure}.",
+            **words,
+        )
     else:
-        sentence = f"Made again without the {drivers}, it serves {percent(share)} of them {sure}."
+        sentence = say(
+            "Made again without the {drivers}, it serves {share} of them {sure}.", **words
+        )
     if high - low <= _TELLING_WIDTH:
         return sentence
-    cure = "" if folds else "; evaluation.folds would hold out every driver in turn"
-    return f"{sentence} The fleet is too small to tell how new drivers would fare{cure}."
+    cure = "" if folds else "; " + say("evaluation.folds would hold out every driver in turn")
+    return f"{sentence} {say('The fleet is too small to tell how new drivers would fare')}{cure}."
 
 
 def _ground_sentence(results: Results, choice: Choice) -> str | None:
     budget = results.budget
     if not choice.among:
-        return f"It is the cheapest, at a cost of {amount(choice.row['cost'])}."
-    within = "" if budget is None else f" within the budget of {amount(budget)}"
+        return say("It is the cheapest, at a cost of {n}.", n=amount(choice.row["cost"]))
+    within = "" if budget is None else " " + say("within the budget of {n}", n=amount(budget))
     if not choice.measures:
-        return f"It is the only plan{within}." if within else None
+        return say("It is the only plan{within}.", within=within) if within else None
     *level, decider = choice.measures
-    ground = "is the cheapest" if decider == "cost" else f"has the highest {_MEASURES[decider]}"
+    ground = say("is the cheapest")
+    if decider != "cost":
+        ground = say("has the highest {measure}", measure=say(_MEASURES[decider]))
     if level:
-        ground += f" of those at or near the best {listed([_MEASURES[name] for name in level])}"
-    return f"Of the {choice.among} plans{within}, it {ground}."
+        measures = listed([say(_MEASURES[name]) for name in level])
+        ground += " " + say("of those at or near the best {measures}", measures=measures)
+    return say(
+        "Of the {n} plans{within}, it {ground}.", n=choice.among, within=within, ground=ground
+    )
 
 
 def _rival_sentence(results: Results, best: Row) -> str | None:
@@ -117,93 +129,63 @@ def _rival_sentence(results: Results, best: Row) -> str | None:
     rival = max(others, key=merit)
     if merit(rival)[:2] <= merit(best)[:2]:
         rival = choose([row for row in others if row["cost"] < best["cost"]] or others).row
-    over = "" if is_affordable(rival, results.budget) else ", over the budget,"
-    sentence = f"{label(rival['model'])} builds {_built(rival)}{over}"
-    sentence += f" for {percent(rival['coverage'])} of {results.nouns}"
+    over = "" if is_affordable(rival, results.budget) else f", {say('over the budget')},"
+    sentence = say(
+        "{plan} builds {built}{over} for {share} of {trucks}",
+        plan=label(rival["model"]),
+        built=_built(rival),
+        over=over,
+        share=percent(rival["coverage"]),
+        trucks=results.nouns,
+    )
     if rival["unseen_drivers"]:
-        sentence += f" and {percent(rival['unseen_coverage'])} of the held-out"
+        sentence += " " + say(
+            "and {share} of the held-out", share=percent(rival["unseen_coverage"])
+        )
         lead = round((rival["unseen_coverage"] - best["unseen_coverage"]) * best["unseen_drivers"])
         if lead > 0 and not over:  # or it would have been picked
-            sentence += f", a lead of {counted(lead, 'driver')} that may be chance"
+            sentence += ", " + say("a lead of {n} that may be chance", n=counted(lead, "driver"))
     return f"{sentence}."
 
 
 def _limit_sentence(results: Results, best: Row, ceiling: Row) -> str:
-    most, plan = ceiling["best_coverage"], f"the {label(best['model'])} plan"
-    has_candidates = ceiling["stations"] > ceiling["existing_stations"]
-    limit = (
-        f"Even with all {_built(ceiling, 'candidate')} built"
-        if has_candidates
-        else "With no candidate to build"
-    ) + f", at most {percent(most)} of {results.nouns} finish"
+    most, candidates = ceiling["best_coverage"], ceiling["stations"] - ceiling["existing_stations"]
+    are_new = ceiling["existing_stations"] > 0
+    built = counted(candidates, "new candidate") if are_new else counted(candidates, "candidate")
+    all_built = say("Even with all {candidates} built", candidates=built)
+    limit = say(
+        "{given}, at most {share} of {trucks} finish",
+        given=all_built if candidates else say("With no candidate to build"),
+        share=percent(most),
+        trucks=results.nouns,
+    )
     short = round((most - best["coverage"]) * best["drivers"], 6 if results.has_flows else 0)
+    words = {"limit": limit, "plan": label(best["model"]), "short": results.many(abs(short))}
     builds_elsewhere = best["model"] in results.config["inputs"]["plans"] or (
         best["model"] == results.staged_model and results.has_new_sites
     )
     if short < 0:
-        return f"{limit}; {plan} does better by building at other sites."
+        return say("{limit}; the {plan} plan does better by building at other sites.", **words)
     if short > 0:
-        unless = " unless stops are planned perfectly" if best["best_coverage"] >= most else ""
-        return f"{limit}; {plan} falls {results.many(short)} short of that{unless}."
+        unless = " " + say("unless stops are planned perfectly")
+        falls = say("{limit}; the {plan} plan falls {short} short of that", **words)
+        return f"{falls}{unless * (best['best_coverage'] >= most)}."
     if builds_elsewhere or best["model"] == CEILING:
         return f"{limit}."
     if merit(best)[0] < merit(ceiling)[0]:
-        return (
-            f"{limit}: there the candidates are the limit, but they could serve "
-            f"{percent(ceiling['unseen_coverage'])} of the held-out."
+        return say(
+            "{limit}: there the candidates are the limit, but they could serve {share} of the "
+            "held-out.",
+            limit=limit,
+            share=percent(ceiling["unseen_coverage"]),
         )
-    return f"{limit}: the candidates are the limit, not the model."
+    return say("{limit}: the candidates are the limit, not the model.", limit=limit)
 
 
 def _gaps_sentence(results: Results) -> str | None:
     if not results.gaps:
         return None
-    km = results.planned_detour_km
-    detour = "" if km == results.detour_km else f" with detours up to {amount(km)} km"
-    return f"The candidates leave {counted(len(results.gaps), 'gap')}{detour}."
-
-
-def synthetic_notice(results: Results) -> str | None:
-    nouns = {"roads": "roads", "stations": "stations", "records": "drivers", "flows": "flows"}
-    made = [nouns[key] for key in results.manifest["synthetic"]]
-    if not made:
-        return None
-    return f"Synthetic data: the {listed(made)} are generated. Do not build from these figures."
-
-
-def source_sentences(results: Results) -> list[str]:
-    """How far the trips stand for the data that was given."""
-    counts = results.manifest["counts"]
-    return (
-        loss_sentences(counts["flows"]) if results.has_flows else trust_sentences(counts["routes"])
-    )
-
-
-def terminal_text(results: Results) -> str:
-    head = ["model", "detour_km", "stations", "cost", "coverage", "best", "electric_km", "unseen"]
-    shares = ["coverage", "best_coverage", "electric_km_share", "unseen_coverage"]
-    rows = [head] + [
-        [
-            row["model"],
-            *(amount(row[name]) for name in head[1:4]),
-            *(percent(row[name]) for name in shares),
-        ]
-        for row in results.metrics.to_dicts()
-    ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    ]
-    report = results.folder / "report.html"
-    closing = [
-        synthetic_notice(results),
-        *credit_lines(results.manifest),
-        f"Report: {report}" if report.exists() else None,
-    ]
-    best = headline_choice(results).row["model"]
-    timed = scheduled_row(results, best)
-    words = [*answer(results), *(clock_sentences(results, timed) if timed else [])]
-    if what_if := WhatIf.of(results, best):
-        words += [f"With {key}: {what_if.key_sentence(key)}" for key in what_if.keys]
-        words.append(what_if.steady_sentence)
-    return "\n".join([*lines, "", *words, *source_sentences(results), *filter(None, closing)])
+    km, gaps = results.planned_detour_km, counted(len(results.gaps), "gap")
+    if km == results.detour_km:
+        return say("The candidates leave {gaps}.", gaps=gaps)
+    return say("The candidates leave {gaps} with detours up to {km} km.", gaps=gaps, km=amount(km))

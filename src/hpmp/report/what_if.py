@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from hpmp.report.clock_words import large
 from hpmp.report.naming import label
 from hpmp.report.results import Results, headline_detour_km
 from hpmp.scenarios.steady import NEARBY_KM
 from hpmp.tables import read_csv
-from hpmp.wording import amount, counted, percent
+from hpmp.wording import amount, counted, large, listed, percent, say
 
 NEARLY_ALL = 0.9
 UNSET = "null"
@@ -24,17 +23,11 @@ class Measure(NamedTuple):
     shown: Callable[[float], str]
 
 
-_STATIONS = Measure("stations", "Stations", amount)
-_OF_THE_CLOCK = (
-    Measure("extra_share_median", "Extra time over diesel", percent),
-    Measure("investment", "Investment", large),
-)
-
-
 class WhatIf:
     def __init__(self, results: Results, best: str) -> None:
         self._results, self._best = results, best
         self.keys = list(results.config["scenarios"])
+        self._phases = [f"phase_{row['phase']}" for row in results.phases]
 
     @classmethod
     def of(cls, results: Results, best: str) -> "WhatIf | None":
@@ -50,15 +43,23 @@ class WhatIf:
                 own, float(planned_km or self._results.planned_detour_km)
             )
             parts.append(own.filter(detour_km=detour_km))
+        rows = pl.concat(parts)
+        if self._results.phases:
+            by_phase = {
+                name: (pl.col("phase") <= n).sum() for n, name in enumerate(self._phases, 1)
+            }
+            built = self._all_plans.filter(pl.col("model") == self._results.staged_model)
+            built = built.group_by(*self.keys, "model").agg(**by_phase)
+            rows = rows.join(built, [*self.keys, "model"], "left", maintain_order="left")
         if "scenario_schedules.csv" not in self._results.manifest["results"]:
-            return pl.concat(parts)
+            return rows
         timed = self._table("scenario_schedules.csv").select(
             *self.keys,
             *("model", "grid_mw", "extra_share_median", "currency"),
             plugs=pl.col("fast_plugs") + pl.col("night_plugs"),
             investment="cost",
         )
-        return pl.concat(parts).join(timed, [*self.keys, "model"], "left", maintain_order="left")
+        return rows.join(timed, [*self.keys, "model"], "left", maintain_order="left")
 
     @cached_property
     def count(self) -> int:
@@ -66,25 +67,44 @@ class WhatIf:
 
     def measures(self, key: str) -> tuple[Measure, Measure]:
         """A share and an amount. Held-out drivers are the fairer test, if all have some."""
-        share = Measure("unseen_coverage", "Held-out drivers who finish", percent)
+        share = Measure("unseen_coverage", say("Held-out drivers who finish"), percent)
         if self.rows["unseen_coverage"].has_nulls():
-            share = Measure("coverage", f"{self._results.who} finish", percent)
-        is_timed = "investment" in self.rows.columns
-        if (
-            is_timed
-            and not self._moved(key, (share, _STATIONS))
-            and self._moved(key, _OF_THE_CLOCK)
-        ):
-            time, money = _OF_THE_CLOCK
-            currencies = " or ".join(self.rows["currency"].drop_nulls().unique(maintain_order=True))
-            return time, money._replace(title=f"{money.title} in {currencies}")
-        return share, _STATIONS
+            share = Measure("coverage", self._results.who_finish, percent)
+        usual = share, Measure("stations", say("Stations"), amount)
+        if "investment" in self.rows.columns and not self._moved(key, usual):
+            names = self.rows["currency"].drop_nulls().unique(maintain_order=True)
+            money = say("Investment in {currency}", currency=f" {say('or')} ".join(names))
+            timed = (
+                Measure("extra_share_median", say("Extra time over diesel"), percent),
+                Measure("investment", money, large),
+            )
+            if self._moved(key, timed):
+                return timed
+        return usual
 
     @cached_property
     def model(self) -> str:
-        """The headline's, unless the scenarios leave its plan alone and change another."""
+        """The one in phases, or the headline's unless only another's plan is changed."""
+        if self._phases:
+            return str(self._results.staged_model)
         varying = self._shares.filter(pl.col("share") < 1)["model"].unique(maintain_order=True)
         return self._best if self._best in varying or varying.is_empty() else varying[0]
+
+    @property
+    def phase_columns(self) -> list[str]:
+        """Of `rows`: the sites that stand by each phase."""
+        return self._phases
+
+    @property
+    def plans(self) -> pl.DataFrame:
+        """The new stations of the model in view, in every scenario."""
+        return self._all_plans.filter(pl.col("model") == self.model, ~pl.col("existing"))
+
+    @cached_property
+    def charted_keys(self) -> list[str]:
+        """A key that moves only the phases has the table of scenarios to show that."""
+        moved = [key for key in self.keys if self.model in self._moved(key, self.measures(key))]
+        return moved if self._phases else self.keys
 
     def by_value(self, key: str, measures: Sequence[Measure]) -> pl.DataFrame:
         """For each model and value: the median over the other keys, and the least and most."""
@@ -98,14 +118,16 @@ class WhatIf:
         """Of the plan in view, or of the first that the key moves."""
         measures = self.measures(key)
         if not (moved := self._moved(key, measures)):
-            return "No plan's median moves with it."
+            return say("No plan's median moves with it.")
         model = self.model if self.model in moved else moved[0]
         first, *_, last = self.by_value(key, measures).filter(model=model).to_dicts()
         changes = (
-            f"{title[0].lower()}{title[1:]} {shown(first[column])} to {shown(last[column])}"
+            f"{title[0].lower()}{title[1:]} "
+            + say("{first} to {last}", first=shown(first[column]), last=shown(last[column]))
             for column, title, shown in reversed(measures)
         )
-        return f"{label(model)}, from {first[key]} to {last[key]}: {'; '.join(changes)}."
+        span = say("from {first} to {last}", first=first[key], last=last[key])
+        return f"{label(model)}, {span}: {'; '.join(changes)}."
 
     def _moved(self, key: str, measures: Sequence[Measure]) -> list[str]:
         medians = pl.struct(measure.column for measure in measures)
@@ -118,10 +140,16 @@ class WhatIf:
 
     @cached_property
     def steady(self) -> pl.DataFrame:
-        """The stations in view that nearly every scenario builds, the busiest first."""
+        """The stations in view that nearly every scenario builds, the busiest first.
+
+        Of a plan in phases, those that every scenario builds in the first.
+        """
         loads = self._results.station_loads.filter(model=self.model)
+        is_steady = (
+            pl.col("latest_phase") == 1 if self._phases else pl.col("scenarios") >= self._least
+        )
         return (
-            self._shares.filter(pl.col("model") == self.model, pl.col("scenarios") >= self._least)
+            self._shares.filter(pl.col("model") == self.model, is_steady)
             .join(loads.drop("model"), on="station_id", how="left", maintain_order="left")
             .sort(
                 "scenarios",
@@ -133,16 +161,44 @@ class WhatIf:
         )
 
     @property
+    def steady_title(self) -> str:
+        if self._phases:
+            return say("In the first phase of every scenario")
+        return say("In nearly every scenario")
+
+    @property
     def steady_sentence(self) -> str:
         own, name = self._shares.filter(model=self.model), label(self.model)
+        if self._phases:
+            return self._phases_sentence(own)
         if (own["share"] == 1).all():
-            return f"{name} builds the same {counted(len(own), 'new station')} in every scenario."
-        most = "all" if self._least == self.count else f"at least {self._least} of the"
+            stations = counted(len(own), "new station")
+            return say("{plan} builds the same {n} in every scenario.", plan=name, n=stations)
+        some = say("at least {least} of the {n}", least=self._least, n=self.count)
         beside = own.filter((pl.col("share_nearby") * self.count).round() >= self._least)
-        return (
-            f"Of the {counted(len(own), 'station')} that {name} builds in some scenario, it builds "
-            f"{len(self.steady):,} in {most} {self.count}. Counting a neighbour within "
-            f"{amount(NEARBY_KM)} km as the same choice, that holds for {len(beside):,}."
+        return say(
+            "Of the {stations} that {plan} builds in some scenario, it builds {steady} in {most}. "
+            "Counting a neighbour within {km} km as the same choice, that holds for {beside}.",
+            stations=counted(len(own), "station"),
+            plan=name,
+            steady=amount(len(self.steady)),
+            most=say("all {n}", n=self.count) if self._least == self.count else some,
+            km=amount(NEARBY_KM),
+            beside=amount(len(beside)),
+        )
+
+    def _phases_sentence(self, shares: pl.DataFrame) -> str:
+        parts = []
+        for number in range(1, len(self._phases) + 1):
+            own = self._results.phase_sites(number).filter(~pl.col("existing"))
+            staying = own.join(
+                shares.filter(pl.col("latest_phase") <= number), "station_id", "semi"
+            )
+            words = {"staying": amount(len(staying)), "sites": amount(len(own)), "phase": number}
+            parts.append(say("{staying} of the {sites} of phase {phase}", **words))
+        return say(
+            "Of this study's new sites, these stand by the same phase in every scenario: {parts}.",
+            parts=listed(parts),
         )
 
     def listed(self) -> list[dict[str, Any]]:
@@ -155,6 +211,10 @@ class WhatIf:
     @cached_property
     def _shares(self) -> pl.DataFrame:
         return read_csv(self._results.folder / "scenario_stations.csv")
+
+    @cached_property
+    def _all_plans(self) -> pl.DataFrame:
+        return self._table("scenario_plans.csv")
 
     def _table(self, name: str) -> pl.DataFrame:
         return read_csv(self._results.folder / name).with_columns(

@@ -6,10 +6,10 @@ from itertools import cycle
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
 from hpmp.report.naming import CEILING, colours, label
-from hpmp.report.style import FAINT
+from hpmp.report.style import FAINT, share_axis
 from hpmp.report.what_if import WhatIf
 
 _LONGEST_LABEL, _MOST_LABELS = 18, 8
@@ -47,7 +47,7 @@ def what_if_chart(what_if: WhatIf, key: str) -> Figure:
                 label=label(model) if axes is shares else None,
             )
     shares.set_ylabel(textwrap.fill(share.title, 18))
-    shares.yaxis.set_major_formatter(PercentFormatter(1))
+    share_axis(shares.yaxis)
     low, high = shares.get_ylim()
     if share.column.endswith("coverage"):
         shares.set_yticks([tick for tick in shares.get_yticks() if 0 <= tick <= 1 + 1e-9])

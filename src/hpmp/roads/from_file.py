@@ -1,7 +1,7 @@
 """A road network from whichever kind of file holds it."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from hpmp.roads.lines import read_line_layer
 from hpmp.roads.links import keep_links
 from hpmp.roads.network import Network
 from hpmp.roads.osm import read_osm
+from hpmp.roads.polylines import Lines
 from hpmp.roads.stated_lengths import LengthKeys
 from hpmp.roads.tags import Wanted
 
@@ -32,12 +33,14 @@ def read_network(
     ferries: bool = True,
     length_attribute: str | None = None,
     length_unit: str | None = None,
+    on_lines: Callable[[Lines], None] | None = None,
 ) -> tuple[Network, dict[str, int]]:
     """The network, and counts of what was read and mended. `path` may be a NetworkX graph.
 
     An end of a line within `join_m` of another line meets it. Up to `link_km` of a class outside
     `highways` may mend a break. 0 switches either off. The count `osm_features` is there only for
-    a file that has OpenStreetMap's format, ids or tags.
+    a file that has OpenStreetMap's format, ids or tags. `on_lines` is shown the lines as they were
+    read, while they still have their names.
     """
     wanted = Wanted(frozenset(highways), link_km > 0, ferries)
     lengths = LengthKeys(length_attribute, length_unit)
@@ -50,6 +53,9 @@ def read_network(
             lines, read = graph_lines(read_graph(path), str(path), wanted, lengths)
         case _:
             lines, read = read_line_layer(path, layer, wanted)
+    if on_lines:
+        on_lines(lines)
+    lines = lines._replace(name=None)
     log.info("joining %d vertices", len(lines.lat))
     lines, joined = join_near_misses(lines, join_m)
     lines, linked = keep_links(lines, link_km)

@@ -21,6 +21,7 @@ from hpmp.roads.selection import (
     plain_value,
     warn_if_little_is_kept,
 )
+from hpmp.roads.signposts import name_columns, road_name
 from hpmp.roads.stated_lengths import (
     LengthKeys,
     Point,
@@ -97,7 +98,9 @@ def graph_lines(
         meanings[row] = meanings[row]._replace(direction=FORWARD if is_oneway else TWO_WAY)
     warn_if_little_is_kept(lon_lat, line, meanings)
     owners = _owners(edges, drawn, np.zeros(len(edges)) if edge_km is None else edge_km)
-    lines = drivable_lines(lon_lat, line, meanings, True, owners, step_km)
+    keys = name_columns(sorted({key for *_, data in edges for key in data}, key=str))
+    names = [road_name({key: data.get(key) for key in keys}) for *_, data in edges]
+    lines = drivable_lines(lon_lat, line, meanings, True, owners, step_km, names)
     if "osmnx" in str(graph.graph.get("created_with")).lower() or any(
         "osmid" in data or plain_value(data.get("highway")) in KNOWN_CLASSES for *_, data in edges
     ):

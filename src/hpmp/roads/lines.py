@@ -19,6 +19,7 @@ from hpmp.roads.selection import (
     plain_value,
     warn_if_little_is_kept,
 )
+from hpmp.roads.signposts import name_columns, road_name
 from hpmp.roads.tags import Wanted, stated_direction
 
 SHAPEFILE_NAME_LENGTH = 10
@@ -43,7 +44,9 @@ def read_line_layer(
     meanings = layer_meanings(tags, wanted or Wanted(), is_osm)
     line_meanings = [meanings[row] for row in feature_of_line]
     warn_if_little_is_kept(lon_lat, line, line_meanings)
-    lines = drivable_lines(lon_lat, line, line_meanings, is_osm)
+    named = frame[name_columns(frame.columns)].iloc[features[feature_of_line]]
+    names = list(map(road_name, named.to_dict("records")))
+    lines = drivable_lines(lon_lat, line, line_meanings, is_osm, names=names or None)
     counts = {"features_read": len(frame), "dropped_not_lines": len(frame) - len(features)}
     if _shows_osm(frame, tags):
         counts["osm_features"] = len(frame)

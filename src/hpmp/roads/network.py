@@ -38,6 +38,16 @@ def node_count(network: Network) -> int:
     return int(max(network.edge_tail.max(), network.edge_head.max())) + 1
 
 
+def edge_origins(network: Network) -> np.ndarray:
+    """Where each edge starts on an axis along which all lie end to end, a km apart."""
+    return np.cumsum(network.edge_km + 1.0) - network.edge_km
+
+
+def point_axis(network: Network) -> np.ndarray:
+    """Where each point lies on that axis."""
+    return np.repeat(edge_origins(network), np.diff(network.edge_first)) + network.point_km
+
+
 @inner_kernel
 def segment_at(network: Network, edge: int, offset_km: float) -> int:
     """The point that starts the edge's segment holding this offset."""

@@ -28,9 +28,9 @@ def read_osm(
     for is_lenient in False, True:
         interpreter = Interpreter(Wanted(frozenset(highways), links, ferries), True, is_lenient)
         if road_format(path) == "osm":
-            lon_lat, sizes, meanings = read_xml_ways(path, interpreter)
+            lon_lat, sizes, meanings, names = read_xml_ways(path, interpreter)
         else:
-            lon_lat, sizes, meanings = read_pbf_ways(path, interpreter, threads)
+            lon_lat, sizes, meanings, names = read_pbf_ways(path, interpreter, threads)
         if has_roads(meanings):
             if is_lenient:
                 log.warning("%s: no road is open to all, so restricted roads are driven", path)
@@ -43,7 +43,7 @@ def read_osm(
         raise InputError(f"{path}: has no road of the classes in roads.highways. Widen that list")
 
     way = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-    lines = drivable_lines(lon_lat, way, meanings, is_noded=True)
+    lines = drivable_lines(lon_lat, way, meanings, is_noded=True, names=names)
     if not (traits_of(lines)["driven"] == ALWAYS).any():
         raise InputError(
             f"{path}: has roads but not their nodes. Export both (in Overpass, use `out geom`)"

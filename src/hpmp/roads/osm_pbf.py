@@ -10,17 +10,17 @@ import numpy as np
 
 from hpmp.errors import InputError
 from hpmp.roads.formats import first_line
+from hpmp.roads.polylines import ALWAYS
 from hpmp.roads.selection import Interpreter
 from hpmp.roads.tags import Meaning, is_traffic_way
 from hpmp.roads.vocabulary import OSM_KEYS
 
 WKB_HEADER_DIGITS = 18
+# Longitudes and latitudes, NaN for a missing node; each way's count of them, meaning and name.
+Ways = tuple[np.ndarray, np.ndarray, list[Meaning], list[str | None]]
 
 
-def read_pbf_ways(
-    path: Path, interpreter: Interpreter, threads: int
-) -> tuple[np.ndarray, np.ndarray, list[Meaning]]:
-    """Longitudes and latitudes, NaN for a missing node; each way's count of them; its meaning."""
+def read_pbf_ways(path: Path, interpreter: Interpreter, threads: int) -> Ways:
     try:
         return _read(path, interpreter, threads)
     except (RuntimeError, ValueError) as error:
@@ -29,9 +29,7 @@ def read_pbf_ways(
         ) from None
 
 
-def _read(
-    path: Path, interpreter: Interpreter, threads: int
-) -> tuple[np.ndarray, np.ndarray, list[Meaning]]:
+def _read(path: Path, interpreter: Interpreter, threads: int) -> Ways:
     import osmium
 
     file, pool = osmium.io.File(path.absolute(), "pbf"), osmium.io.ThreadPool(threads)
@@ -46,12 +44,15 @@ def _read(
 
     factory, every_node = osmium.geom.WKBFactory(), osmium.geom.use_nodes.ALL
     places, sizes, meanings = bytearray(), array("i"), []
+    names: list[str | None] = []
     new_nodes: dict[int, list[int]] = {}
     for way in ways:
         tags = {key: value for key, value in way.tags if key in OSM_KEYS}
         if not is_traffic_way(tags):
             continue
         meanings.append(interpreter.meaning(tuple(tags.items())))
+        is_road = meanings[-1].driven == ALWAYS
+        names.append(way.tags.get("ref") or way.tags.get("name") if is_road else None)
         start = len(places)
         if meanings[-1].driven is not None:
             try:  # many times quicker than visiting the nodes
@@ -67,7 +68,7 @@ def _read(
         for node in nodes:
             if node.id in new_nodes and node.location.valid():
                 lon_lat[new_nodes[node.id]] = node.lon, node.lat
-    return lon_lat, np.array(sizes), meanings
+    return lon_lat, np.array(sizes), meanings, names
 
 
 def _add_nodes(way: Any, places: bytearray, new_nodes: dict[int, list[int]]) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from hpmp.errors import InputError
 from hpmp.roads.formats import UNPACKING_ERRORS, first_line, open_unpacked
+from hpmp.roads.osm_pbf import Ways
 from hpmp.roads.selection import Interpreter
 from hpmp.roads.tags import Meaning, is_traffic_way
 from hpmp.roads.vocabulary import OSM_KEYS
@@ -20,10 +21,7 @@ from hpmp.roads.vocabulary import OSM_KEYS
 CURE = "Download or export it again"
 
 
-def read_xml_ways(
-    path: Path, interpreter: Interpreter
-) -> tuple[np.ndarray, np.ndarray, list[Meaning]]:
-    """The same as `read_pbf_ways` returns."""
+def read_xml_ways(path: Path, interpreter: Interpreter) -> Ways:
     found, parser = _Elements(interpreter), expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = found.start, found.end
     parser.CharacterDataHandler = found.text
@@ -37,7 +35,7 @@ def read_xml_ways(
         raise InputError(f"{path}, line {parser.CurrentLineNumber}: {fault}. {CURE}") from None
     if "error" in (remark := " ".join(found.remark.split())):
         raise InputError(f"{path}: Overpass stopped early ({remark[:200]}). Ask for a smaller area")
-    return found.way_places(), np.array(found.sizes, int), found.meanings
+    return found.way_places(), np.array(found.sizes, int), found.meanings, found.names
 
 
 class _Elements:
@@ -48,6 +46,7 @@ class _Elements:
         self.node_ids, self.node_places = array("q"), array("d")
         self.refs, self.sizes = array("q"), array("i")
         self.meanings: list[Meaning] = []
+        self.names: list[str | None] = []
         self.remark = ""
         self._spare_ids = count(np.iinfo(np.int64).min)
         self._in_remark = False
@@ -68,8 +67,8 @@ class _Elements:
             self._way.append(int(ref))
             if "lat" in attributes:
                 self._add_node(ref, attributes)
-        elif name == "tag" and self._way is not None and attributes["k"] in OSM_KEYS:
-            self._tags[attributes["k"]] = attributes["v"]
+        elif name == "tag" and self._way is not None:
+            self._tags[attributes["k"]] = attributes.get("v", "")
         self._in_remark = name == "remark"
 
     def text(self, text: str) -> None:
@@ -79,8 +78,10 @@ class _Elements:
     def end(self, name: str) -> None:
         if name != "way" or self._way is None:
             return
-        if is_traffic_way(self._tags):
-            self.meanings.append(self.interpreter.meaning(tuple(self._tags.items())))
+        tags = {key: value for key, value in self._tags.items() if key in OSM_KEYS}
+        if is_traffic_way(tags):
+            self.meanings.append(self.interpreter.meaning(tuple(tags.items())))
+            self.names.append(self._tags.get("ref") or self._tags.get("name"))
             self.refs.extend(self._way)
             self.sizes.append(len(self._way))
         self._way = None

@@ -30,6 +30,7 @@ class Lines(NamedTuple):
     owner: np.ndarray | None = None  # of each vertex: those of two owners are never one
     is_noded: bool = False  # the source states every junction, so a near miss is none
     km: np.ndarray | None = None  # stated, from each row to the next; None: as drawn
+    name: np.ndarray | None = None  # of each line, or None for it
 
 
 def ferry_of(lines: Lines) -> np.ndarray:
@@ -79,4 +80,5 @@ def with_segments(lines: Lines, is_kept: np.ndarray) -> Lines:
         None if lines.owner is None else lines.owner[rows],
         lines.is_noded,
         None if lines.km is None else lines.km[rows],
+        None if lines.name is None else lines.name[source],
     )

@@ -81,6 +81,7 @@ def drivable_lines(
     is_noded: bool,
     owner: np.ndarray | None = None,
     km: np.ndarray | None = None,
+    names: Sequence[str | None] | None = None,
 ) -> Lines:
     """There is a meaning for each line. A line is cut where a vertex is NaN."""
     distinct = {meaning: number for number, meaning in enumerate(set(meanings))}
@@ -96,6 +97,7 @@ def drivable_lines(
         owner,
         is_noded,
         km,
+        None if names is None else np.array(names, object),
     )
     is_driven = np.array([meaning.driven is not None for meaning in distinct], bool)[kind]
     is_there = is_driven[line] & ~np.isnan(lines.lat)

@@ -17,6 +17,7 @@ MOST_SCENARIOS = 1000
 # These decide which rules and files a study has, or only how it is run and shown.
 _FIXED = (
     *("name", "models", "scenarios", "report", "fanout", "schedule.plans"),
+    *("phases", "input_folder", "counts.modelled"),
     *("inputs.plans", "inputs.synthetic", "synthetic.places", "synthetic.unmapped_share"),
 )
 

@@ -56,7 +56,11 @@ def _keys_before_plans(study: Study) -> dict[str, Keys]:
         stations = made_stations if "stations" in generated else stand_ins
     records = made_fleet if "records" in generated else ("inputs.records", "reading.records")
     fleet = (*network, *records, "cleaning")
-    flows = (*zones, "inputs.flows", "reading.flows", "flows")
+    given = (*zones, "inputs.flows", "reading.flows")
+    matching = "counts.max_road_distance_km", "counts.max_uncounted_km", "counts.max_pairs"
+    counts = (*given, "inputs.counts", "reading.counts", *matching)
+    fit = (*counts, "counts.mean_trip_km")
+    flows = (*(fit if study.inputs.counts else given), "flows")
     trips = flows if study.has_flows else (*fleet, "matching")
     held_out = () if study.has_flows else ("holdout", "folds", "seed")
     return {
@@ -70,8 +74,10 @@ def _keys_before_plans(study: Study) -> dict[str, Keys]:
             *(*network, *stations, "inputs.existing", "reading.existing"),
             *("candidates.max_road_distance_km", "candidates.unit_cost"),
         ),
+        "counts": counts,
+        "fit": fit,
         "fleet": fleet,
-        "routes": (*fleet, "matching.method", "matching.off_road_m"),
+        "routes": (*fleet, "matching.method", "matching.off_road_m", "matching.refine"),
         "trips": trips,
         "demand": (*trips, "vehicle"),
         "split": (*trips, *(f"evaluation.{key}" for key in held_out)),

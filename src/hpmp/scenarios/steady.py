@@ -16,12 +16,17 @@ def station_shares(plans: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """For each new station of a model's plans, the share of them that build it; the most first.
 
     Neighbours often serve equally well, so `share_nearby` also counts a plan that builds one.
+    Plans in phases add the `earliest_phase`, and the `latest_phase` if every plan has it in one.
     """
     built = [plan.filter(~pl.col("existing")) for plan in plans]
+    phase, phases = pl.col("phase"), {}
+    if "phase" in plans[0].columns:
+        latest = pl.when(phase.count() == len(plans)).then(phase.max())
+        phases = {"earliest_phase": phase.min(), "latest_phase": latest}
     stations = (
-        pl.concat(plan.select(*_SITE, "name") for plan in built)
+        pl.concat(built)
         .group_by(_SITE, maintain_order=True)
-        .agg(pl.first("name"), scenarios=pl.len())
+        .agg(pl.first("name"), scenarios=pl.len(), **phases)
     )
     xyz, nearby = to_xyz(stations["lat"], stations["lon"]), np.zeros(len(stations))
     for plan in built:

@@ -25,6 +25,19 @@ class Scheduled(NamedTuple):
     figures: dict[str, Any]
 
 
+def size_plan(
+    roads: RoadMap, trips: Trips, stations: pl.DataFrame, terms: Terms
+) -> tuple[pl.DataFrame, dict[str, Any]]:
+    """Only the `sites` and the `figures` of its schedule."""
+    stage = Stage.of(roads, trips, stations, terms)
+    sized = size_sites(stage)
+    sites = site_figures(stage, sized, load_of(stage.world, sized.run))
+    diesel_h, other_seed = diesel_by_haul(stage, sized), run_on_other_seed(stage, sized)
+    return sites.select(stations["station_id"], pl.all()), plan_figures(
+        stage, sized, diesel_h, other_seed
+    )
+
+
 def schedule_plan(
     roads: RoadMap, trips: Trips, labels: pl.DataFrame, stations: pl.DataFrame, terms: Terms
 ) -> Scheduled:

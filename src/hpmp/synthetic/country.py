@@ -83,4 +83,5 @@ def _write_pbf(path: Path, ways: list[Way]) -> None:
         for place, node_id in node_ids.items():
             writer.add_node(osmium.osm.mutable.Node(id=node_id, location=place))
         for way_id, (nodes, (_, tags)) in enumerate(zip(members, ways, strict=True), 1):
-            writer.add_way(osmium.osm.mutable.Way(id=way_id, nodes=nodes, tags=tags))
+            ref = {"ref": f"Synthetic road {way_id}"}
+            writer.add_way(osmium.osm.mutable.Way(id=way_id, nodes=nodes, tags=tags | ref))

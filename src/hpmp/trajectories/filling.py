@@ -20,7 +20,12 @@ _JUMP_SLACK_KM = 0.25
 
 
 def fill(
-    roads: RoadMap, fleet: Fleet, method: str, threads: int = 1, off_road_m: float | None = 500.0
+    roads: RoadMap,
+    fleet: Fleet,
+    method: str,
+    threads: int = 1,
+    off_road_m: float | None = 500.0,
+    refine: bool = True,
 ) -> Routes:
     """Every driver's route. Drivers are independent, so batches and threads change nothing."""
     records = len(fleet.time_us)
@@ -28,15 +33,17 @@ def fill(
     bounds = [0, *np.unique(np.searchsorted(fleet.first_record, cuts))]
     shares = [select_drivers(fleet, first, end) for first, end in pairwise(bounds)]
     with ThreadPoolExecutor(threads) as pool:
-        parts = pool.map(lambda share: _fill(roads, share, method, off_road_m), shares)
+        parts = pool.map(lambda share: _fill(roads, share, method, off_road_m, refine), shares)
         return join_routes(list(parts))
 
 
-def _fill(roads: RoadMap, fleet: Fleet, method: str, off_road_m: float | None) -> Routes:
+def _fill(
+    roads: RoadMap, fleet: Fleet, method: str, off_road_m: float | None, refine: bool
+) -> Routes:
     if method == "hmm":
         from hpmp.trajectories.hmm.matching import match_hmm
 
-        legs, record_km = match_hmm(roads, fleet, off_road_m)
+        legs, record_km = match_hmm(roads, fleet, off_road_m, refine=refine)
     else:
         edges, offsets_km, _ = snap(roads.network, roads.tree, fleet.xyz)
         first = fleet.first_record

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from hpmp.kernels import kernel
+from hpmp.roads.network import edge_origins, point_axis
 from hpmp.roads.road_map import RoadMap
 from hpmp.trips.routes import BRIDGE, Legs, owner_of_rows
 from hpmp.trips.table import Trips, small_batches
@@ -35,10 +36,7 @@ def _add_trucks(legs: Legs, trucks: np.ndarray, traffic: np.ndarray) -> None:
 
 def segment_traffic(roads: RoadMap, trips: Trips) -> np.ndarray:
     """For each point, the trucks that drive all of the segment from it to the edge's next point."""
-    network = roads.network
-    # On this axis the edges lie end to end, a km apart.
-    origin = np.cumsum(network.edge_km + 1.0) - network.edge_km
-    axis = np.repeat(origin, np.diff(network.edge_first)) + network.point_km
+    origin, axis = edge_origins(roads.network), point_axis(roads.network)
     change = np.zeros(len(axis))
     for batch in small_batches(roads, trips):
         spans = _leg_spans if trips.are_outlines else _driven_spans

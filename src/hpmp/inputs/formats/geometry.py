@@ -6,11 +6,12 @@ import shapely
 from shapely import GeometryType
 
 from hpmp.errors import InputError
-from hpmp.inputs.column_names import GEOMETRY_X, GEOMETRY_Y, ONE_CELL
+from hpmp.inputs.column_names import GEOMETRY_LINE, GEOMETRY_X, GEOMETRY_Y, ONE_CELL
 from hpmp.inputs.formats.source import Request
 from hpmp.inputs.projection import parse_crs, to_wgs84
 
 AREAS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
+LINES = (GeometryType.LINESTRING, GeometryType.MULTILINESTRING)
 
 
 def with_positions(
@@ -21,6 +22,10 @@ def with_positions(
     is_overruled = any(map(request.options.columns.get, ("lat", *ONE_CELL)))
     if (len(shapes) and not present.any() and table.width) or is_overruled:
         return table, "geometry not used"
+    crs_text, lines = crs_text or request.options.crs, []
+    if request.key == "counts":
+        shapes, line = line_columns(shapes, crs_text, request)
+        lines = [line]
     kinds = shapely.get_type_id(shapes)
     usable = shapely.get_num_coordinates(shapes) == 1
     if request.key != "records":
@@ -35,11 +40,27 @@ def with_positions(
     x[present], y[present] = shapely.get_coordinates(shapely.centroid(shapes[present])).T
     setting = request.setting("crs")
     note = "no coordinate system stated, so taken as WGS 84"
-    if crs_text := crs_text or request.options.crs:
+    if crs_text:
         crs = parse_crs(crs_text, setting)
         x, y = to_wgs84(x, y, crs, setting)
         note = f"in {crs.name}"
     if np.isin(kinds, AREAS).any():
         note += ", areas taken at their centres"
     positions = pl.Series(GEOMETRY_X, x).fill_nan(None), pl.Series(GEOMETRY_Y, y).fill_nan(None)
-    return pl.DataFrame([*table, *positions]), note
+    return pl.DataFrame([*table, *positions, *lines]), note
+
+
+def line_columns(
+    shapes: np.ndarray, crs_text: str | None, request: Request
+) -> tuple[np.ndarray, pl.Series]:
+    """The shapes with each line's first point in its place, and the lines as WKB in WGS 84."""
+    is_line = np.isin(shapely.get_type_id(shapes), LINES) & ~shapely.is_empty(shapes)
+    lines, points = shapes.copy(), shapes.copy()
+    lines[~is_line] = None
+    xy, owner = shapely.get_coordinates(lines, return_index=True)
+    points[is_line] = shapely.points(xy[np.unique(owner, return_index=True)[1]])
+    if crs_text and len(xy):
+        setting = request.setting("crs")
+        xy = np.column_stack(to_wgs84(xy[:, 0], xy[:, 1], parse_crs(crs_text, setting), setting))
+    wkb = shapely.to_wkb(shapely.set_coordinates(shapely.force_2d(lines), xy))
+    return points, pl.Series(GEOMETRY_LINE, wkb.tolist(), pl.Binary)

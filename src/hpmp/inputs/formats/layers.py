@@ -39,7 +39,8 @@ def open_geopackage(path: Path, request: Request, layer: str | None) -> Source:
             layers = dict(pyogrio.list_layers(plain).tolist())
             points = [name for name, kind in layers.items() if "Point" in (kind or "")]
             shaped = [name for name, kind in layers.items() if kind and "Line" not in kind]
-            layer = layer or request.choose_layer(list(layers), points or shaped, "layer")
+            likely = [name for name in layers if layers[name]] if request.key == "counts" else []
+            layer = layer or request.choose_layer(list(layers), likely or points or shaped, "layer")
             note = f"GeoPackage, layer {list(layers).index(layer) + 1}"
             return _read_layer(path, request, note, layer=layer)
     except (DataSourceError, DataLayerError):

@@ -14,13 +14,14 @@ from hpmp.trips.passes import Passes, only_sites
 from hpmp.trips.table import as_count, weighted_sample
 
 _MOST_JOURNEYS = 50_000
+_WHOLE_TRIP_WEIGHT = 1000.0  # against the km of unfinished ones, which then only break ties
 
 
 def rollout(problem: Problem, settings: CoverSettings, stations: pl.DataFrame) -> pl.DataFrame:
     """The fleet's figures after each new station, with perfect stop choice and the true range."""
     stations = stations.sort("rank", "station_id")
     existing = stations["existing"].to_numpy()
-    order, progress = np.flatnonzero(~existing), np.zeros((2, (~existing).sum() + 1))
+    order, progress = np.flatnonzero(~existing), np.zeros((3, (~existing).sum() + 1))
     other_path_from = _other_path_from(problem, stations, settings.detour_km)
     trucks = total_km = 0.0  # summed as the parts are, so that all of them is exactly 1
     for first, passes in problem.pass_batches(stations, settings.detour_km, problem.range_km):
@@ -29,13 +30,14 @@ def rollout(problem: Problem, settings: CoverSettings, stations: pl.DataFrame) -
         )
         trucks += passes.trucks.sum()
         total_km += (passes.route_km * passes.trucks).sum()
-    finishers, missed_km = progress[:, 1:]
+    finishers, missed_km, served_km = progress[:, 1:]
     new = stations.filter(~existing).select("rank", "station_id", "name", "lat", "lon", "cost")
     return new.with_columns(
         cumulative_cost=pl.Series(list(accumulate(new["cost"])), dtype=pl.Float64),
         drivers_covered=as_count(finishers),
         best_coverage=finishers / trucks if trucks else np.ones(len(new)),
         electric_km_share=1 - missed_km / (total_km or 1.0),
+        served_km_share=served_km / total_km if total_km else np.ones(len(new)),
     )
 
 
@@ -51,16 +53,22 @@ def _other_path_from(problem: Problem, stations: pl.DataFrame, detour_km: float)
 
 
 def ranked_for_journeys(problem: Problem, stations: pl.DataFrame, detour_km: float) -> pl.DataFrame:
-    """Of very many journeys, a sample decides the order."""
+    """A journey counts only whole, for its trucks and for their km. Of very many, a sample does."""
     sample = replace(problem, trips=weighted_sample(problem.trips, _MOST_JOURNEYS))
     passes = sample.passes(stations, detour_km, problem.range_km)
-    return ranked_stations(stations, passes, np.ones(len(stations), bool))
+    mean_km = np.average(passes.route_km, weights=passes.trucks)
+    passes = passes._replace(trucks=passes.trucks * (passes.route_km + mean_km))
+    return ranked_stations(stations, passes, np.ones(len(stations), bool), _WHOLE_TRIP_WEIGHT)
 
 
-def ranked_stations(sites: pl.DataFrame, passes: Passes, built: np.ndarray) -> pl.DataFrame:
+def ranked_stations(
+    sites: pl.DataFrame, passes: Passes, built: np.ndarray, trip_weight: float = 1.0
+) -> pl.DataFrame:
     """The built and the existing sites, with `rank`. The passes are those at the true range."""
     existing, cost = sites["existing"].to_numpy(), sites["cost"].to_numpy()
-    order = build_order(only_sites(passes, built | existing), cost, existing, built & ~existing)
+    order = build_order(
+        only_sites(passes, built | existing), cost, existing, built & ~existing, trip_weight
+    )
     rank = np.zeros(len(sites), np.int64)
     rank[order] = np.arange(1, len(order) + 1)
     ranked = sites.with_columns(rank=rank).filter(built | existing)
@@ -68,7 +76,11 @@ def ranked_stations(sites: pl.DataFrame, passes: Passes, built: np.ndarray) -> p
 
 
 def build_order(
-    passes: Passes, cost: np.ndarray, existing: np.ndarray, is_new: np.ndarray
+    passes: Passes,
+    cost: np.ndarray,
+    existing: np.ndarray,
+    is_new: np.ndarray,
+    trip_weight: float = 1.0,
 ) -> np.ndarray:
     """The better of two greedy orders, by the mean of both shares over the money spent.
 
@@ -77,7 +89,7 @@ def build_order(
     """
     if not is_new.any():
         return np.flatnonzero(is_new)
-    km_per_trip = float(np.average(passes.route_km, weights=passes.trucks))
+    km_per_trip = trip_weight * float(np.average(passes.route_km, weights=passes.trucks))
 
     def greedy(ledger: Ledger, sign: int) -> list[int]:
         left, order = np.flatnonzero(is_new), []
@@ -89,7 +101,7 @@ def build_order(
         return order[::sign]
 
     def area(order: list[int]) -> float:
-        finishers, missed_km = _progress(passes, existing, np.array(order))
+        finishers, missed_km, _ = _progress(passes, existing, np.array(order))
         return float(((finishers * km_per_trip - missed_km)[:-1] * cost[order]).sum())
 
     orders = greedy(Ledger(passes, existing), 1), greedy(Ledger(passes, existing | is_new), -1)
@@ -101,12 +113,20 @@ def _progress(
     existing: np.ndarray,
     order: np.ndarray,
     other_path_from: np.ndarray | float = np.inf,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The trucks that can finish and the km missed: at first, and after each station."""
-    ledger = Ledger(passes, existing)
-    merits = [ledger.merit(other_path_from <= 0)]
+) -> np.ndarray:
+    """The trucks that can finish, the km missed, and those trucks' km: after each station in turn.
+
+    The first entry of each is for no new station.
+    """
+    ledger, truck_km = Ledger(passes, existing), passes.route_km * passes.trucks
+
+    def figures(count: int) -> tuple[float, float, float]:
+        has_other_path = other_path_from <= count
+        finishers, negated_km = ledger.merit(has_other_path)
+        return finishers, -negated_km, (truck_km * ((ledger.missed_km == 0) | has_other_path)).sum()
+
+    rows = [figures(0)]
     for count, site in enumerate(order, 1):
         ledger.toggle(site)
-        merits.append(ledger.merit(other_path_from <= count))
-    finishers, negated_km = zip(*merits, strict=True)
-    return np.array(finishers), -np.array(negated_km)
+        rows.append(figures(count))
+    return np.transpose(rows)

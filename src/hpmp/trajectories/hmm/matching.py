@@ -16,11 +16,15 @@ from hpmp.trips.routes import Legs
 
 
 def match_hmm(
-    roads: RoadMap, fleet: Fleet, off_road_m: float | None, tuning: Tuning = TUNED
+    roads: RoadMap,
+    fleet: Fleet,
+    off_road_m: float | None,
+    tuning: Tuning = TUNED,
+    refine: bool = True,
 ) -> tuple[Legs, np.ndarray]:
     """Each driver's legs, and the route km of every record."""
     network, tree, hierarchy = roads
-    observed = observe(fleet, fix_sigmas_km(roads, fleet, tuning))
+    observed = observe(fleet, fix_sigmas_km(roads, fleet, tuning), holds_parked=refine)
     candidates = find_candidates(network, tree, observed.xyz, observed.sigma_km)
     # A fix far from every road is wrong, or on a road that the map lacks: trust it less.
     sigma_km = np.maximum(observed.sigma_km, candidates.distance_km[:, 0] / 2)
@@ -39,5 +43,6 @@ def match_hmm(
     ):
         legs, spot_km = connect(network, hierarchy, *course[:4])
         spot_km = spot_km[course.of_observation]
-    legs, spot_km = finish_turns(network, observed, legs, spot_km)
+    if refine:
+        legs, spot_km = finish_turns(network, observed, legs, spot_km)
     return legs, np.repeat(spot_km, observations.records)

@@ -31,14 +31,14 @@ class Observations(NamedTuple):
     is_stop: np.ndarray
 
 
-def observe(fleet: Fleet, sigma_km: np.ndarray) -> Observations:
+def observe(fleet: Fleet, sigma_km: np.ndarray, holds_parked: bool = True) -> Observations:
     """A spike joins the run before it, and has no say in where that is."""
     kept = np.flatnonzero(~find_spikes(fleet))
     xyz, sigma_km = np.take(fleet.xyz, kept, axis=0), sigma_km[kept]
     first_kept = np.searchsorted(kept, fleet.first_record)
     start, chosen = np.empty((2, len(kept)), np.int64)
     time_us = fleet.time_us[kept]
-    count = _group(first_kept, time_us, xyz, sigma_km, start, chosen)
+    count = _group(first_kept, time_us, xyz, sigma_km, holds_parked, start, chosen)
     start, chosen = start[:count], chosen[:count]
     last = np.append(start, len(kept))[1:] - 1
 
@@ -63,6 +63,7 @@ def _group(
     time_us: np.ndarray,
     xyz: np.ndarray,
     sigma_km: np.ndarray,
+    holds_parked: bool,
     starts: np.ndarray,
     chosen: np.ndarray,
 ) -> int:
@@ -75,7 +76,7 @@ def _group(
                 end, centre = _grow(xyz, sigma_km, start, limit, MOVING_SIGMAS)
                 if start == first[driver] or end == limit:  # keep the route's full length
                     centre = position(xyz, start if start == first[driver] else end - 1)
-            elif end > start + 1:
+            elif end > start + 1 and holds_parked:
                 last = _last_return(time_us, xyz, sigma_km, centre, end, limit)
                 end = last + 1 if time_us[last] - time_us[start] >= PARKED_US else end
             least = np.inf

@@ -1,0 +1,93 @@
+"""How well the flows give the counts, above all those that a fit never saw."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import polars as pl
+from h3.api.basic_int import latlng_to_cell
+
+from hpmp.counts.fitting import Evidence, Fitter
+
+FOLDS = 5
+FEWEST_COUNTS = 2 * FOLDS
+_REGION_RESOLUTION = 3  # cells some 120 km across
+
+
+def validated(
+    counts: pl.DataFrame, evidence: Evidence, fitter: Fitter, trucks: np.ndarray, seed: int
+) -> tuple[pl.DataFrame, dict[str, Any]]:
+    """The table of `counts.csv`, and its figures. Each count is hidden once in each way."""
+    is_counted, fitted = fitter.is_counted, fitter.traffic(trucks)
+    has_highways = counts["highway"].filter(is_counted).drop_nulls().n_unique() >= FOLDS
+    groups = {"random": counts["count_id"], "highways": _highways(counts, has_highways)}
+    predictions, figures = {"fitted": fitted}, {"r2_fitted": _r2(evidence, fitted, is_counted)}
+    for name, group in groups.items():
+        hidden, guessed = np.full((2, len(counts)), np.nan)
+        folds = _folds(group, is_counted, seed)
+        for fold in folds:
+            hidden[fold] = fitter.traffic(fitter.fit(is_counted & ~fold))[fold]
+            guessed[fold] = fitter.traffic(fitter.scaled_guess(is_counted & ~fold))[fold]
+        scores = [score for fold in folds if (score := _r2(evidence, hidden, fold)) is not None]
+        predictions[f"hidden_{name}"] = hidden
+        figures |= {
+            f"r2_{name}": _r2(evidence, hidden, is_counted),
+            f"r2_{name}_worst": min(scores, default=None),
+            f"r2_{name}_guess": _r2(evidence, guessed, is_counted),
+            f"error_{name}": _median_error(evidence, hidden, is_counted),
+        }
+    figures["error_fitted"] = _median_error(evidence, fitted, is_counted)
+    figures["r2_fitted_guess"] = _r2(
+        evidence, fitter.traffic(fitter.scaled_guess(is_counted)), is_counted
+    )
+    columns = {
+        name: pl.Series(np.where(evidence.weight > 0, values, np.nan).round(2)).fill_nan(None)
+        for name, values in predictions.items()
+    }
+    table = counts.with_columns(**columns).select(
+        "count_id", "observed", *columns, "status", "km", "road_distance_km", "lat", "lon"
+    )
+    truck_km = float((trucks * evidence.km).sum())
+    on_counted = float((fitted * counts["km"].to_numpy())[is_counted].sum())
+    return table, figures | {
+        "hidden_groups": "highways" if has_highways else "regions",
+        "mean_trip_km": round(truck_km / float(trucks.sum()), 1),
+        "truck_km": round(truck_km),
+        "counted_share": round(min(on_counted / truck_km, 1), 4),
+    }
+
+
+def _highways(counts: pl.DataFrame, are_named: bool) -> pl.Series:
+    """Counts that name no highway are hidden by region."""
+    places = counts.select(pl.col("lat", "lon").fill_null(0)).iter_rows()
+    regions = pl.Series([str(latlng_to_cell(*place, _REGION_RESOLUTION)) for place in places])
+    return counts["highway"].fill_null(regions) if are_named else regions
+
+
+def _folds(group: pl.Series, is_counted: np.ndarray, seed: int) -> list[np.ndarray]:
+    """The groups are dealt out in an order that the seed shuffles; not at all if they are few."""
+    names = group.filter(is_counted).unique().to_list()
+    if len(names) < FOLDS or is_counted.sum() < FEWEST_COUNTS:
+        return []
+    names.sort(key=lambda name: hashlib.sha256(f"{seed} {name}".encode()).digest())
+    return [group.is_in(names[fold::FOLDS]).to_numpy() & is_counted for fold in range(FOLDS)]
+
+
+def _r2(evidence: Evidence, predicted: np.ndarray, among: np.ndarray) -> float | None:
+    observed, weight = evidence.observed[among], evidence.weight[among]
+    if np.isnan(predicted[among]).any() or not np.ptp(observed):
+        return None
+    spread = np.average((observed - np.average(observed, weights=weight)) ** 2, weights=weight)
+    return round(
+        1 - float(np.average((observed - predicted[among]) ** 2, weights=weight) / spread), 4
+    )
+
+
+def _median_error(evidence: Evidence, predicted: np.ndarray, among: np.ndarray) -> float | None:
+    """As a share of the count, on the middle km of those with any trucks."""
+    among = among & (evidence.observed > 0)
+    errors = np.abs(predicted[among] / evidence.observed[among] - 1)
+    if np.isnan(errors).any():
+        return None
+    middle = np.quantile(errors, 0.5, weights=evidence.weight[among], method="inverted_cdf")
+    return round(float(middle), 4)

@@ -1,0 +1,117 @@
+"""The town, state and road of each position."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+import shapely
+from scipy.spatial import KDTree
+
+from hpmp.places.outlines import outlines
+from hpmp.roads.network import positions_on
+from hpmp.roads.road_map import RoadMap
+from hpmp.roads.signposts import SPACING_KM
+from hpmp.roads.snapping import Snapped, snap
+from hpmp.sphere import to_xyz
+from hpmp.tables import PLACE_SCHEMA
+
+FARTHEST_ROAD_KM = 5.0
+_TOWNS_TRIED, _POSTS_TRIED = 12, 8
+# A town's claim falls with its km, and grows with its people: a city outranks its districts.
+_CLOSE_KM, _SIZE_POWER, _LEAST_PEOPLE = 2.0, 0.3, 1000
+_ACROSS_A_BORDER = 10  # times as far
+_ROWS_AT_A_TIME = 50_000
+
+
+@dataclass(frozen=True)
+class Gazetteer:
+    roads: RoadMap
+    towns: pl.DataFrame  # as `world_towns` gives them
+    signposts: pl.DataFrame
+    counted_edges: np.ndarray | None = None  # in a study of counts
+
+    def placed(self, table: pl.DataFrame) -> pl.DataFrame:
+        """With `town, town_km, state, road` for each row's `lat` and `lon`, and `road_counted`."""
+        places = table.select("lat", "lon").cast(pl.Float64)
+        xyz = to_xyz(places["lat"], places["lon"])
+        spots = snap(self.roads.network, self.roads.tree, xyz, FARTHEST_ROAD_KM)
+        towns = map(self._towns_of, places.iter_slices(_ROWS_AT_A_TIME))
+        names = pl.concat([PLACE_SCHEMA.to_frame().drop("road"), *towns])
+        table = table.hstack([*names, self._roads_of(spots)])
+        if self.counted_edges is None:
+            return table
+        return table.hstack([pl.Series("road_counted", np.isin(spots.edge, self.counted_edges))])
+
+    def placed_features(self, features: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+        features = list(features)
+        places = {axis: [each["properties"][axis] for each in features] for axis in ("lat", "lon")}
+        names = self.placed(pl.DataFrame(places)).drop("lat", "lon").to_dicts()
+        return [
+            each | {"properties": each["properties"] | own}
+            for each, own in zip(features, names, strict=True)
+        ]
+
+    @cached_property
+    def _town_tree(self) -> KDTree:
+        return _quick_tree(self.towns)
+
+    @cached_property
+    def _post_tree(self) -> KDTree:
+        return _quick_tree(self.signposts)
+
+    def _towns_of(self, places: pl.DataFrame) -> pl.DataFrame:
+        km, town = self._town_tree.query(to_xyz(places["lat"], places["lon"]), _TOWNS_TRIED)
+        people = np.maximum(self.towns["population"].to_numpy()[town], _LEAST_PEOPLE)
+        remoteness = (km + _CLOSE_KM) / people**_SIZE_POWER
+        ends = self.towns.select("lon", "lat").to_numpy()[town]
+        states = self.towns["state"].gather(town.ravel()).rank("dense").fill_null(0).to_numpy()
+        by_border = np.flatnonzero(np.ptp(states.reshape(town.shape), axis=1))
+        if len(by_border):
+            starts = places.select("lon", "lat").to_numpy()[by_border]
+            remoteness[by_border] *= np.where(
+                _cross_borders(starts, ends[by_border]), _ACROSS_A_BORDER, 1
+            )
+        best = np.arange(len(km)), remoteness.argmin(axis=1)
+        return self.towns[town[best]].select("town", town_km=km[best].round(1), state="state")
+
+    def _roads_of(self, spots: Snapped) -> pl.Series:
+        """Those that share the nearest stretch, as highways often do."""
+        names: list[str | None] = [None] * len(spots.edge)
+        if len(self.signposts):
+            network, tree = self.roads.network, self.roads.tree
+            rows = np.flatnonzero(spots.edge >= 0)
+            on_road = positions_on(network, spots.edge[rows], spots.offset_km[rows])
+            km, post = self._post_tree.query(on_road, _POSTS_TRIED, distance_upper_bound=SPACING_KM)
+            is_near = np.isfinite(km)
+            edge = np.full(post.shape, -1)
+            edge[is_near] = snap(
+                network, tree, self._post_tree.data[post[is_near]], SPACING_KM
+            ).edge
+            is_taken = edge == spots.edge[rows, None]
+            is_taken[:, 0] |= is_near[:, 0] & ~is_taken.any(axis=1)
+            labels = self.signposts["road"].gather(post[is_taken]).to_list()
+            own: dict[int, set[str]] = {}
+            for row, label in zip(rows[np.nonzero(is_taken)[0]].tolist(), labels, strict=True):
+                own.setdefault(row, set()).update(map(str.strip, (label or "").split(";")))
+            for row, found in own.items():
+                names[row] = " / ".join(sorted(found - {""})) or None
+        return pl.Series("road", names, dtype=pl.String)
+
+
+def _quick_tree(table: pl.DataFrame) -> KDTree:
+    """Built in half the time, for the few questions that it gets."""
+    return KDTree(to_xyz(table["lat"], table["lon"]), balanced_tree=False, compact_nodes=False)
+
+
+def _cross_borders(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Whether the straight way from each start to each of its ends does."""
+    pairs = np.stack(np.broadcast_arrays(starts[:, None], ends), axis=2)
+    ways = shapely.linestrings(pairs.reshape(-1, 2, 2))
+    box = tuple(shapely.total_bounds(ways))
+    borders = np.append(outlines("countries", box), outlines("states", box))
+    crosses = np.zeros(len(ways), bool)
+    crosses[shapely.STRtree(ways).query(borders, "intersects")[1]] = True
+    return crosses.reshape(ends.shape[:2])

@@ -1,0 +1,185 @@
+"use strict";
+// The map's layers, and the list that turns them on and off.
+
+const layers = new Map(); // in drawing order, from the bottom
+const MOST_OFF_ROAD_AT_FIRST = 2000; // more would hide the plan
+const MOST_RINGS_AT_FIRST = 300;
+const LATER_COLOUR = "#9aa0a8";
+const batteries = (points) =>
+  daily(number(points) === "1" ? say("1 empty battery") : say("{n} empty batteries", { n: number(points) }));
+const traffic = (count) => daily(data.areFlows ? counted(count, "truck") : counted(count, "driver"));
+const someOf = (label, shown, count) =>
+  shown < count ? say("{label} (the busiest {n})", { label, n: number(shown) }) : label;
+
+function key(style, text) {
+  return element("div", { className: "key" }, element("span", { style }), element("span", {}, text));
+}
+
+function addLayer(id, { label, count, colour, on = false, build, keys = [] }) {
+  const box = element("input", { type: "checkbox", id: `layer-${id}`, checked: on, onchange: redraw });
+  const swatch = colour ? [element("span", { className: "swatch", style: `background: ${colour}` })] : [];
+  const total = element("span", { className: "count" }, count === undefined ? "" : number(count));
+  const legend = element("div", {}, ...keys);
+  document.getElementById("layers").prepend(element("div", {}, element("label", {}, box, ...swatch, label, total), legend));
+  layers.set(id, { box, total, legend, build, group: null });
+}
+
+function redraw() {
+  for (const layer of layers.values()) layer.group?.remove();
+  for (const layer of layers.values()) {
+    if (layer.box.checked) (layer.group ??= L.featureGroup(layer.build())).addTo(map);
+  }
+}
+
+function addDemand() {
+  const most = data.demand.cells.reduce((top, [points]) => Math.max(top, points), 0);
+  const opacity = (points) => 0.08 + (0.6 * Math.log(Math.max(points, 1))) / Math.log(Math.max(most, 2));
+  const least = data.demand.cells.reduce((low, [points]) => Math.min(low, points), most);
+  addLayer("demand", {
+    label: say("Demand by H3 cell"),
+    keys: [...new Set([least, most])].filter(Boolean).map((points) =>
+      key(`height: 11px; background: #5e3c99; opacity: ${opacity(points)}`, batteries(points)),
+    ),
+    build: () =>
+      data.demand.cells.map(([points, outline]) =>
+        withDetails(
+          L.polygon(unpack(outline), { stroke: false, fillColor: "#5e3c99", fillOpacity: opacity(points) }),
+          batteries(points),
+          () => [say("in this cell of resolution {n}", { n: data.demand.resolution })],
+        ),
+      ),
+  });
+}
+
+function addRoads() {
+  const colours = ["#cdd1d8", "#b0b7c0", "#939ca8", "#747e8c", "#4d5765"];
+  const weights = [0.9, 1.4, 2, 2.7, 4];
+  const classes = data.roads
+    .map((roads, index) => ({ ...roads, colour: colours[index], weight: weights[index] }))
+    .filter((roads) => roads.lines.length);
+  const lines = classes.map((roads) =>
+    L.polyline(roads.lines.map(unpack), { color: roads.colour, weight: roads.weight, interactive: false }),
+  );
+  addLayer("roads", {
+    label: data.basis.estimated ? say("Roads by estimated truck flow") : say("Roads by truck flow"),
+    on: true,
+    keys: classes.map((roads) =>
+      key(
+        `height: ${Math.max(roads.weight, 1)}px; background: ${roads.colour}`,
+        roads.from ? say("{trucks} or more", { trucks: traffic(roads.from) }) : say("other roads"),
+      ),
+    ),
+    build: () => lines,
+  });
+  return L.featureGroup(lines).getBounds();
+}
+
+function addOffRoad() {
+  const { count, places, colour } = data.offRoad;
+  if (!count) return;
+  const radius = (drivers) => 1.2 + 2.3 * Math.sqrt(drivers / places[0][2]);
+  addLayer("off-road", {
+    label: someOf(say("Off the roads"), places.length, count),
+    count,
+    colour,
+    on: count <= MOST_OFF_ROAD_AT_FIRST,
+    build: () =>
+      places.map(([lat, lon, drivers, km]) =>
+        withDetails(
+          L.circleMarker([lat, lon], { radius: radius(drivers), color: colour, weight: 1, fillOpacity: 0.15 }),
+          say("The map may lack a road here"),
+          () => [say("{drivers}, {km} km off the roads", { drivers: counted(drivers, "driver"), km: number(km) })],
+        ),
+      ),
+  });
+}
+
+function addGaps() {
+  const worst = data.gaps[0]?.properties.drivers_stranded;
+  const style = ({ properties }) => {
+    const share = Math.sqrt(properties.drivers_stranded / worst);
+    return { color: data.gapColour, weight: 0.8 + 4.5 * share, opacity: 0.55 + 0.45 * share };
+  };
+  const label = data.hiddenGaps ? say("Gaps ({n} more not shown)", { n: number(data.hiddenGaps) }) : say("Gaps");
+  addLayer("gaps", {
+    label: someOf(label, data.gaps.length, data.gapCount),
+    count: data.gapCount,
+    colour: data.gapColour,
+    keys: data.gaps.length > 1 ? [key(`height: 4px; background: ${data.gapColour}`, say("wider strands more"))] : [],
+    on: !data.areGapsBuiltOn,
+    build: () =>
+      [...data.gaps].reverse().map(({ properties, ...gap }) =>
+        withDetails(L.geoJSON({ ...gap, properties }, { style }), say("Gap {n}", { n: properties.rank }), () => [
+          placeOf(properties),
+          say("{trucks} stranded", { trucks: traffic(properties.drivers_stranded) }),
+          say("{km} km that no candidate bridges", { km: number(properties.length_km) }),
+        ]),
+      ),
+  });
+}
+
+// `plan.shown` are the stations that the slider has left on the map.
+function addStations(id, plan, { colour, on, keys, style }) {
+  const { count, rows } = plan.stations;
+  addLayer(id, {
+    label: someOf(plan.label, rows.length, count),
+    ...{ count, colour, on, keys },
+    build: () =>
+      (plan.shown ?? stationsOf(plan.stations)).map((station) => {
+        const marker = L.circleMarker([station.lat, station.lon], style(station));
+        const lines = () => [...stationLines(station, plan), plan.more?.(station)];
+        return Object.assign(withDetails(marker, nameOf(station), lines), { station });
+      }),
+  });
+}
+
+function addPlan(plan) {
+  const { count } = plan.stations;
+  const radius = (count > 3000 ? 2.2 : count > 700 ? 3 : 4.5) * (map.getSize().x < 500 ? 0.65 : 1);
+  const fill = (station) => ("first_phase" in station ? phaseColour(station.first_phase) : plan.colour);
+  const style = (station) => ({ radius, color: "#fff", weight: radius / 5, fillColor: fill(station), fillOpacity: 1 });
+  addStations(plan.id, plan, { colour: plan.colour, style });
+}
+
+const phaseColour = (phase) => data.phaseColours[phase - 1] ?? LATER_COLOUR;
+
+function phaseKeys(stations) {
+  if (!stations.some((station) => station.first_phase)) return [];
+  const phases = [...new Set(stations.map((station) => station.first_phase ?? Infinity))].sort((a, b) => a - b);
+  return phases.map((phase) =>
+    key(
+      `width: 10px; height: 10px; margin-inline: 6px; border-radius: 50%; background: ${phaseColour(phase)}`,
+      phase < Infinity ? say("from phase {phase}", { phase }) : say("after the phases"),
+    ),
+  );
+}
+
+function addExisting(existing) {
+  const style = () => ({ radius: 3.5, color: "#111111", weight: 1.5, fillColor: "#fff", fillOpacity: 1 });
+  addStations(":existing", existing, { colour: "#111111", on: true, style });
+}
+
+function addSteady({ model, title, scenarios, stations }) {
+  const areFew = stations.count <= MOST_RINGS_AT_FIRST;
+  const more = (station) =>
+    say("built in {n} of {scenarios}", { n: station.scenarios, scenarios: counted(scenarios, "scenario") });
+  addStations(":steady", { label: title, stations, more }, {
+    on: areFew && !data.phaseColours.length,
+    keys: [key("width: 11px; height: 11px; border: 1.5px solid #111111; border-radius: 50%", model)],
+    style: () => ({ radius: areFew ? 7 : 4, color: "#111111", weight: 1.3, fillOpacity: 0 }),
+  });
+}
+
+// A station that no layer shows is still pointed out, with what is known of its site.
+function showPlace(lat, lon, { layer, site } = {}) {
+  if (layers.has(layer)) layers.get(layer).box.checked = true;
+  redraw();
+  map.setView([lat, lon], Math.max(map.getZoom(), 8), { animate: false });
+  map.getContainer().scrollIntoView({ block: "center" });
+  if (!site) return;
+  const isIt = ({ station }) => station?.station_id === site.station_id && station.lat === site.lat;
+  const shown = [layers.get(layer), ...[...layers.values()].reverse()].filter((each) => each?.box.checked);
+  const marker = shown.flatMap((each) => each.group.getLayers()).find(isIt);
+  if (marker) return marker.openPopup();
+  map.openPopup(details(nameOf(site), [placeOf(site), say("Not among the stations shown")]), [lat, lon]);
+}

@@ -1,0 +1,42 @@
+"use strict";
+
+addGround();
+addNames();
+addDemand();
+const roadBounds = addRoads();
+addOffRoad();
+addGaps();
+if (data.steady?.stations.count) addSteady(data.steady);
+if (data.existing.stations.count) addExisting(data.existing);
+[...data.plans].reverse().forEach(addPlan);
+map.fitBounds(roadBounds, { padding: [16, 16] });
+map.setMinZoom(Math.min(map.getZoom() - 1, map.getBoundsZoom(data.base.box)));
+L.control.scale({ imperial: false }).addTo(map);
+addSlider();
+addSearch();
+addSaving();
+
+// The wheel zooms once the map has been clicked; until then it scrolls the page.
+map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+for (const button of document.querySelectorAll("button.place")) {
+  const { lat, lon, plan, station } = button.dataset;
+  button.onclick = () => {
+    const index = data.sites.findIndex((site) => site[0] === station && site[1] === +lat);
+    showPlace(+lat, +lon, { layer: plan ?? "gaps", site: index < 0 ? null : siteOf(index) });
+  };
+}
+
+// Paper has a size of its own, and shows what the screen keeps folded.
+addEventListener("beforeprint", () => {
+  const [centre, zoom, seen] = [map.getCenter(), map.getZoom(), map.getBounds()];
+  const folded = [...document.querySelectorAll("details:not([open])")];
+  const turn = (isPrinting, aim) => {
+    document.body.classList.toggle("printing", isPrinting);
+    for (const each of folded) each.open = isPrinting;
+    map.closePopup().invalidateSize({ animate: false });
+    aim();
+    map.fire("viewreset"); // the canvas would wait for the next frame
+  };
+  turn(true, () => map.fitBounds(seen.contains(roadBounds) ? roadBounds : seen, { padding: [8, 8], animate: false }));
+  addEventListener("afterprint", () => turn(false, () => map.setView(centre, zoom, { animate: false })), { once: true });
+});

@@ -1,0 +1,60 @@
+"""What a reader must know of the data before trusting the answer."""
+
+from hpmp.report.estimates import estimate_sentences
+from hpmp.report.lost_flows import loss_sentences, lost_trucks
+from hpmp.report.results import Results
+from hpmp.report.route_trust import trust_sentences
+from hpmp.wording import listed, say, to_translate
+
+_MADE_UP = to_translate(
+    {
+        "roads": "roads",
+        "stations": "stations",
+        "records": "drivers",
+        "flows": "flows",
+        "counts": "counts",
+    }
+)
+
+
+def synthetic_notice(results: Results) -> str | None:
+    if not (made := [say(_MADE_UP[key]) for key in results.manifest["synthetic"]]):
+        return None
+    return say(
+        "Synthetic data: the {inputs} are generated. Do not build from these figures.",
+        inputs=listed(made),
+    )
+
+
+def source_sentences(results: Results) -> list[str]:
+    """How far the trips stand for the data that was given."""
+    counts = results.manifest["counts"]
+    if results.has_counts:
+        lost = loss_sentences(counts["flows"]) if lost_trucks(counts["flows"]) else []
+        return estimate_sentences(results) + lost
+    return (
+        loss_sentences(counts["flows"]) if results.has_flows else trust_sentences(counts["routes"])
+    )
+
+
+def source_notice(results: Results) -> str | None:
+    """Those sentences, where they give cause for doubt."""
+    counts = results.manifest["counts"]
+    if results.has_counts:
+        return " ".join(source_sentences(results))
+    if results.has_flows:
+        is_doubtful, more = bool(lost_trucks(counts["flows"])), say("flows.csv holds the rest.")
+    else:
+        is_doubtful, more = (
+            counts["routes"]["doubtful_routes"],
+            say("drivers.csv gives each verdict."),
+        )
+    return " ".join([*source_sentences(results), more]) if is_doubtful else None
+
+
+def own_notes(results: Results, language: str) -> list[str]:
+    """A note in another language is better than none."""
+    notes = results.config["report"].get("notes", [])
+    if isinstance(notes, dict):
+        return notes.get(language) or next(filter(None, notes.values()), [])
+    return notes

@@ -1,0 +1,61 @@
+"""What the report says of flows that were fitted to counts."""
+
+from hpmp.report.results import Results
+from hpmp.wording import amount, counted, marked, percent, rough, say
+
+
+def r2(value: float | None) -> str:
+    return "–" if value is None else marked(f"{value:z.2f}")
+
+
+def estimate_sentences(results: Results) -> list[str]:
+    tally, fit = (results.manifest["counts"][step] for step in ("counts", "fit"))
+    keys = results.config["counts"]
+    sentences = [
+        say(
+            "The flows are estimates, fitted to {counts}.",
+            counts=counted(tally["fitted"], "traffic count"),
+        )
+    ]
+    if keys["modelled"]:
+        sentences.append(say("Their publisher models most of those values, and measures few."))
+    if fit["r2_random"] is None:
+        sentences.append(
+            say("The counts are too few, or too alike, to test the fit on hidden ones.")
+        )
+    else:
+        sentences.append(_hidden_sentence(fit))
+    km = rough(fit["mean_trip_km"])
+    assumed = say("Counts do not fix the length of trips: a mean of {km} km is assumed.", km=km)
+    left = say("Counts do not fix the length of trips: this fit has a mean of {km} km.", km=km)
+    return [*sentences, assumed if keys["mean_trip_km"] else left]
+
+
+def _hidden_sentence(fit: dict) -> str:
+    words = {"random": r2(fit["r2_random"]), "whole": r2(fit["r2_highways"])}
+    if fit["r2_highways"] is None:
+        return say("On counts hidden at random, R² is {random}.", **words)
+    if fit["hidden_groups"] == "highways":
+        return say(
+            "R² is {random} on counts hidden at random, and {whole} on whole highways.", **words
+        )
+    return say("R² is {random} on counts hidden at random, and {whole} on whole regions.", **words)
+
+
+def matching_sentences(results: Results) -> list[str]:
+    tally, fit = (results.manifest["counts"][step] for step in ("counts", "fit"))
+    sentences = []
+    if tally["counted_km"]:
+        sentences.append(
+            say(
+                "{share} of the {km} counted km lie along a road of the map, and {driven} of the "
+                "estimated truck km are driven on them.",
+                share=percent(min(tally["matched_km"] / tally["counted_km"], 1)),
+                km=amount(tally["counted_km"]),
+                driven=percent(fit["counted_share"]),
+            )
+        )
+    return [
+        *sentences,
+        say("counts.csv has every count, with its fit or the reason why it has none."),
+    ]

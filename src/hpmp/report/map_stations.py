@@ -1,0 +1,55 @@
+"""The stations that the page knows: each site once, and the sets of them that can be shown."""
+
+from typing import Any
+
+import polars as pl
+
+from hpmp.report.results import Results
+from hpmp.tables import PLACE_SCHEMA, read_csv
+
+_SITE = ["station_id", "lat", "lon"]
+_FACTS = (
+    *("rank", "first_phase", "new_site", "charges_per_day", "plugs"),
+    *("fast_plugs", "night_plugs", "grid_kw", "cost", "scenarios", "road_counted"),
+)
+
+
+class SiteList:
+    def __init__(self, most: int) -> None:
+        self.most = most  # of one set
+        self._numbers: dict[tuple, int] = {}
+        self._places: dict[tuple, int] = {}
+        self._rows: list[list[Any]] = []
+
+    def station_set(self, stations: pl.DataFrame) -> dict[str, Any]:
+        """A row for each station: its site's number, then its `columns`. The busiest come last."""
+        columns = [name for name in _FACTS if name in stations and stations[name].count()]
+        kept = stations
+        if "charges_per_day" in columns:
+            kept = kept.sort("charges_per_day", maintain_order=True).with_columns(
+                pl.col("charges_per_day").cast(pl.Float64).round_sig_figs(3)
+            )
+        kept = kept.tail(self.most)
+        sites = kept.select(*_SITE, "name", *PLACE_SCHEMA.names()).iter_rows()
+        rows = kept.select(pl.Series("site", list(map(self._number, sites)), pl.Int64), *columns)
+        return {"count": len(stations), "columns": columns, "rows": rows.rows()}
+
+    def packed(self) -> dict[str, Any]:
+        """A site is its id, lat, lon, name, km from its town, and the number of its place."""
+        return {"sites": self._rows, "places": list(self._places)}
+
+    def _number(self, site: tuple) -> int:
+        *known, town, town_km, state, road = site
+        if (key := site[: len(_SITE)]) not in self._numbers:
+            self._numbers[key] = len(self._rows)
+            place = self._places.setdefault((town, state, road), len(self._places))
+            self._rows.append([*known, town_km, place])
+        return self._numbers[key]
+
+
+def station_details(results: Results, model: str) -> pl.DataFrame:
+    """A plan with its usage and sizing at the headline detour."""
+    plan = read_csv(results.folder / "plans" / f"{model}.csv")
+    loads = results.station_loads.filter(pl.col("model") == model).drop("model")
+    plan = plan.join(loads, on="station_id", how="left", maintain_order="left")
+    return plan if "rank" in plan.columns else plan.with_columns(rank=None)

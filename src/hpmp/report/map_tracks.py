@@ -1,0 +1,119 @@
+"""What the slider steps through. Each stop names a set of stations, and gives its figures."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import polars as pl
+
+from hpmp.report.map_stations import SiteList
+from hpmp.report.naming import CEILING, label
+from hpmp.report.results import Results
+from hpmp.report.what_if import WhatIf
+from hpmp.wording import amount, large, percent, rough, say, stated_percent
+
+Figures = Mapping[str, tuple[str, Callable[[Any], str]]]  # by title: a column, and how it is shown
+_SCENARIO_SHARES = 4  # all scenarios together may hold so many sets' worth of stations
+
+
+def tracks(
+    results: Results, what_if: WhatIf | None, best: str, sites: SiteList
+) -> Iterator[dict[str, Any]]:
+    """The first is shown at first, at its `start`."""
+    if results.phases:
+        yield _phases(results, sites)
+    rollout = results.table("rollout.csv")
+    ordered = [_build_order(results, rollout)] if rollout is not None and len(rollout) else []
+    yield from ordered if best == results.staged_model else []
+    yield _plans(results, best)
+    yield from [] if best == results.staged_model else ordered
+    if what_if:
+        yield _scenarios(results, what_if, sites)
+
+
+def _track(
+    name: str, title: str, figures: Figures, rows: Sequence[Mapping], stops: Sequence[Mapping]
+) -> dict[str, Any]:
+    values = ([shown(row[column]) for column, shown in figures.values()] for row in rows)
+    return {
+        "id": name,
+        "title": title,
+        "figures": list(figures),
+        "stops": [{**stop, "values": own} for stop, own in zip(stops, values, strict=True)],
+        "start": len(stops) - 1,
+    }
+
+
+def _phases(results: Results, sites: SiteList) -> dict[str, Any]:
+    rows = [row | {"plugs": row["fast_plugs"] + row["night_plugs"]} for row in results.phases]
+    figures: Figures = {
+        say("Sites"): ("sites", amount),
+        say("Plugs"): ("plugs", amount),
+        "MW": ("grid_mw", rough),
+        say("Cost, {currency}", currency=rows[0]["currency"]): ("cost", large),
+        say("Truck km served"): ("served_km_share", percent),
+    }
+    stops = [
+        {
+            "plan": results.staged_model,
+            "name": f"phase-{row['phase']}",
+            "label": say(
+                "Phase {phase}: {share} of trucks electric",
+                phase=row["phase"],
+                share=stated_percent(row["electric_share"]),
+            ),
+            "stations": sites.station_set(results.phase_sites(row["phase"])),
+        }
+        for row in rows
+    ]
+    return _track("phases", say("Phases"), figures, rows, stops)
+
+
+def _build_order(results: Results, rollout: pl.DataFrame) -> dict[str, Any]:
+    figures: Figures = {
+        say("New stations"): ("rank", amount),
+        say("Budget spent"): ("cumulative_cost", amount),
+        results.who_can_finish: ("best_coverage", percent),
+        results.km_share.title: (results.km_share.column, percent),
+    }
+    stops = [{"lastRank": rank} for rank in rollout["rank"]]
+    track = _track("order", say("Build order"), figures, rollout.to_dicts(), stops)
+    return track | {"plan": results.staged_model}
+
+
+def _scores(results: Results, has_unseen: bool) -> Figures:
+    unseen: Figures = {say("Unseen coverage"): ("unseen_coverage", percent)} if has_unseen else {}
+    return {
+        say("Stations"): ("stations", amount),
+        say("Cost"): ("cost", amount),
+        say("Coverage"): ("coverage", percent),
+        **unseen,
+    }
+
+
+def _plans(results: Results, best: str) -> dict[str, Any]:
+    rows = sorted(results.headline_rows, key=lambda row: (row["model"] == CEILING, row["cost"]))
+    stops = [{"plan": row["model"], "label": label(row["model"])} for row in rows]
+    track = _track("plans", say("Plans"), _scores(results, rows[0]["unseen_drivers"]), rows, stops)
+    return track | {"start": [row["model"] for row in rows].index(best)}
+
+
+def _scenarios(results: Results, what_if: WhatIf, sites: SiteList) -> dict[str, Any]:
+    rows, plans, stops = what_if.listed(), what_if.plans, []
+    most = _SCENARIO_SHARES * sites.most // len(rows)
+    for number, row in enumerate(rows, 1):
+        values = {key: row[key] for key in what_if.keys}
+        own = plans.filter(**values).rename({"phase": "first_phase"}, strict=False)
+        stops.append(
+            {
+                "plan": what_if.model,
+                "name": f"scenario-{number}",
+                "label": ", ".join(f"{key}: {value}" for key, value in values.items()),
+                "stations": sites.station_set(own.head(most)) | {"count": len(own)},
+            }
+        )
+    phases: Figures = {
+        say("Sites by phase {phase}", phase=number): (column, amount)
+        for number, column in enumerate(what_if.phase_columns[:3], 1)
+    }
+    figures = {**_scores(results, rows[0]["unseen_drivers"]), **phases}
+    return _track("scenarios", say("Scenarios"), figures, rows, stops) | {"start": 0}

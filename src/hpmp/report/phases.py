@@ -1,0 +1,122 @@
+"""What the report says of the phases."""
+
+from typing import Any
+
+import polars as pl
+
+from hpmp.report.clock_words import are_prices_assumed, prices_in_words, rules_in_words
+from hpmp.report.results import Results
+from hpmp.wording import counted, large, percent, rough, say, stated_percent
+
+MOST_LISTED = 1000
+LARGE_SITE_MW = 20  # a yardstick, beyond which the reader is warned
+
+
+def phase_sentences(results: Results) -> list[str]:
+    if not (phases := results.phases):
+        return []
+    first, last = (_in_words(row) for row in (phases[0], phases[-1]))
+    sentences = [
+        say(
+            "With {electric} of trucks electric, {sites} with {plugs} and {mw} MW serve {share} "
+            "of the truck km, for {cost}.",
+            **last,
+        )
+    ]
+    if phases[1:]:
+        sentences.append(
+            say(
+                "The first phase, for {electric}, serves {share} from {sites}, for {cost}.", **first
+            )
+        )
+    if are_prices_assumed(results.config):
+        sentences.append(say("The prices are assumptions."))
+    return sentences
+
+
+def _in_words(row: dict[str, Any]) -> dict[str, str]:
+    return {
+        "electric": stated_percent(row["electric_share"]),
+        "sites": counted(row["sites"], "site"),
+        "plugs": counted(row["fast_plugs"] + row["night_plugs"], "plug"),
+        "mw": rough(row["grid_mw"]),
+        "share": percent(row["served_km_share"]),
+        "cost": f"{row['currency']}\xa0{large(row['cost'])}",
+    }
+
+
+def phases_section(results: Results) -> dict[str, Any] | None:
+    if not results.phases:
+        return None
+    sites = results.phase_sites(len(results.phases))
+    numbers = [row["phase"] for row in results.phases]
+    states = sites.group_by("state").agg(
+        sites=pl.concat_list((pl.col("first_phase") <= number).sum() for number in numbers),
+        plugs=(pl.col("fast_plugs") + pl.col("night_plugs")).sum(),
+        grid_mw=(1000 * pl.col("grid_kw")).round().cast(pl.Int64).sum() / 1e6,
+        cost=pl.col("cost").round().cast(pl.Int64).sum(),
+    )
+    listed = sites.sort("first_phase", "rank", maintain_order=True).head(MOST_LISTED)
+    return {
+        "rows": results.phases,
+        "cautions": [*_large_sites(sites), *_cautions(results)],
+        "states": states.sort("cost", "state", descending=[True, False]).to_dicts(),
+        "sites": listed.sort("first_phase", "state", "town", maintain_order=True).to_dicts(),
+        "rules": rules_in_words(results.config),
+        "prices": prices_in_words(results.config),
+    }
+
+
+def _large_sites(sites: pl.DataFrame) -> list[str]:
+    mw = sites["grid_kw"].to_numpy() / 1000
+    if not (count := int((mw > LARGE_SITE_MW).sum())):
+        return []
+    words = {"limit": LARGE_SITE_MW, "sites": counted(count, "site"), "mw": rough(mw.max())}
+    return [
+        say(
+            "In the last phase the peak is over {limit} MW at {sites}, and reaches {mw} MW. Read "
+            "each as a group of sites along that stretch: no land or grid was checked.",
+            **words,
+        )
+    ]
+
+
+def _cautions(results: Results) -> list[str]:
+    sentences = []
+    for row, asked in zip(results.phases, results.config["phases"], strict=True):
+        words = {"phase": row["phase"]}
+        if row["served_km_share"] < (asked["served_km_share"] or 0) - 1e-6:
+            share = stated_percent(asked["served_km_share"])
+            sentences.append(
+                say(
+                    "Even the whole plan falls short of the {share} asked of phase {phase}.",
+                    share=share,
+                    **words,
+                )
+            )
+        if row["served_truck_share"] < row["electric_share"]:
+            sentences.append(
+                say(
+                    "Phase {phase} serves fewer trucks than should be electric, "
+                    "and is sized for those.",
+                    **words,
+                )
+            )
+        if row["simulated_share"] < 1:
+            sentences.append(
+                say(
+                    "Phase {phase} is sized for only {share} of its trucks: raise "
+                    "schedule.max_million_km to simulate them all.",
+                    share=percent(row["simulated_share"]),
+                    **words,
+                )
+            )
+        if overflowing := row["sites_overflowing"]:
+            sentences.append(
+                say(
+                    "In phase {phase}, the limit on plugs or power is too low at {sites}.",
+                    sites=counted(overflowing, "site"),
+                    **words,
+                )
+            )
+    return sentences

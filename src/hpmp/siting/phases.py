@@ -1,0 +1,113 @@
+"""A plan built in phases: ever more of its build order, for ever more electric trucks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hpmp.schedule.keys import Money
+from hpmp.schedule.limits import rooms_of
+from hpmp.schedule.money import plan_totals, priced_sites
+from hpmp.schedule.terms import Terms
+from hpmp.schedule.whole import size_plan
+from hpmp.siting.problem import Problem
+from hpmp.trips.routes import route_km
+
+_KEPT = ("fast_plugs", "night_plugs", "grid_kw")
+_OF_THE_CLOCK = (
+    *("extra_hours_median", "extra_hours_p95", "extra_share_median", "extra_share_total"),
+    *("wait_p95_minutes", "late_share_other_seed"),
+)
+
+
+class SizedPhase(NamedTuple):
+    sites: pl.DataFrame  # the stations, each with what it needs in this phase alone
+    figures: dict[str, Any]
+
+
+def with_phases(
+    plan: pl.DataFrame, rollout: pl.DataFrame, served_km_shares: Sequence[float | None]
+) -> pl.DataFrame:
+    """With the `phase` that builds each station, or null beyond the last.
+
+    A phase ends as soon as its share is served. If that is never, it takes the whole plan.
+    """
+    last_ranks = []
+    for share in served_km_shares:
+        enough = rollout.filter(pl.col("served_km_share") >= (share or np.inf) - 1e-9)
+        last_ranks.append(enough["rank"][0] if len(enough) else len(plan))
+    phase = pl.lit(np.searchsorted(last_ranks, plan["rank"].to_numpy()) + 1)
+    return plan.with_columns(phase=pl.when(phase <= len(last_ranks)).then(phase))
+
+
+def size_phase(
+    problem: Problem, stations: pl.DataFrame, terms: Terms, electric_share: float
+) -> SizedPhase:
+    """The electric trucks keep to the trips that these stations let them finish."""
+    trips, detour_km = problem.trips, terms.detour_km
+    is_served = np.ones(len(trips.trucks), bool)
+    driven = problem.on_paths_for(stations, detour_km)
+    is_served[driven.gaps(stations, detour_km, problem.range_km).trip] = False
+    truck_km = trips.trucks * route_km(trips.legs)
+    truck_share = trips.trucks[is_served].sum() / trips.trucks.sum()
+    on_served = min(electric_share / truck_share, 1) if truck_share else electric_share
+    served = problem.only(np.flatnonzero(is_served)) if truck_share else problem
+    terms = replace(terms, fleet_scale=terms.fleet_scale * on_served)
+    sites, clock = size_plan(problem.roads, served.trips, stations, terms)
+    figures = {
+        "electric_share": electric_share,
+        "electric_trucks": round(terms.fleet_scale * trips.trucks[is_served].sum(), 3),
+        "served_truck_share": round(truck_share, 6),
+        "served_km_share": round(truck_km[is_served].sum() / (truck_km.sum() or 1), 6),
+        "simulated_share": round(min(clock["fleet_scale"] / round(terms.fleet_scale, 6), 1), 6),
+    }
+    rooms = rooms_of(stations, terms)
+    sites = sites.with_columns(
+        most_plugs=np.array([room.plugs for room in rooms], float),
+        most_kw=np.array([room.grid_kw for room in rooms], float),
+        night_kw=terms.driving.night_kw,
+    )
+    return SizedPhase(sites, figures | {name: clock[name] for name in _OF_THE_CLOCK})
+
+
+def phase_tables(
+    phases: Sequence[SizedPhase], plan: pl.DataFrame, money: Money
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A row for each phase, and one for each phase and site. No plug or connection is given up."""
+    rows: list[Mapping[str, Any]] = []
+    tables, earlier = [], phases[0].sites.clear().with_columns(first_phase=0)
+    for number, (sites, figures) in enumerate(phases, 1):
+        earlier = sites = _keeping(sites, earlier, number)
+        stations = sites.select("station_id").join(plan, "station_id", maintain_order="left")
+        priced = priced_sites(sites.drop("most_plugs", "most_kw", "night_kw"), stations, money)
+        totals = plan_totals(priced, money)
+        added = round(totals["cost"] - (rows[-1]["cost"] if rows else 0), 2)
+        roadside = {"roadside_sites": int(stations["new_site"].sum()), "added_cost": added}
+        rows.append({"phase": number} | figures | totals | roadside)
+        described = stations.drop("station_id", "cost", "synthetic", "estimated", strict=False)
+        both = priced.hstack(described).with_columns(phase=number)
+        tables.append(both.select("phase", pl.exclude("phase")))
+    return pl.DataFrame(rows), pl.concat(tables)
+
+
+def _keeping(sites: pl.DataFrame, earlier: pl.DataFrame, number: int) -> pl.DataFrame:
+    built = earlier.select("station_id", "first_phase", pl.col(_KEPT).name.suffix("_built"))
+    fast, night = pl.col("fast_plugs"), pl.col("night_plugs")
+    exceeds = (fast + night > pl.col("most_plugs")) | (
+        fast * pl.col("fast_kw") + night * pl.col("night_kw") > pl.col("most_kw") + 1e-6
+    )
+    return (
+        sites.join(built, "station_id", "left", maintain_order="left")
+        .with_columns(
+            *(pl.max_horizontal(name, f"{name}_built") for name in _KEPT),
+            pl.col("first_phase").fill_null(number),
+            utilisation=pl.col("utilisation") * (fast + night),
+        )
+        .with_columns(
+            utilisation=(pl.col("utilisation") / (fast + night)).round(6),
+            overflows=pl.col("overflows") | exceeds,
+        )
+        .drop("^.*_built$")
+    )
