@@ -97,12 +97,17 @@ def test_counts_scale_given_flows_and_reproduce_from_another_folder(project):
 
 
 @pytest.mark.slow
+@pytest.mark.services
 def test_records_may_be_planned_in_phases(finished, tmp_path):
     study = finished.copy_to(tmp_path / "study")
     study.run(changed(SMALL, {"phases": COUNTED["phases"], "sizing.fleet_scale": 100}))
     phases = study.table("phases.csv")
     assert phases["electric_trucks"].to_list() == [5 * 6, 30 * 6]
     assert study.table("phase_sites.csv").filter("existing")["first_phase"].to_list() == [1] * 4
+    with opened((study.results / "report.html").read_text(), tmp_path) as page:
+        columns, *rows = page.evaluate("savedTable()")
+    assert len(rows) == phases["sites"][-1]
+    assert sum(row[columns.index("existing")] for row in rows) == 2
 
 
 @pytest.mark.slow

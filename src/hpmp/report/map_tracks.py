@@ -26,7 +26,7 @@ def tracks(
     yield from ordered if best == results.staged_model else []
     yield _plans(results, best)
     yield from [] if best == results.staged_model else ordered
-    if what_if:
+    if what_if and what_if.model != CEILING:  # whose stations no scenario lists
         yield _scenarios(results, what_if, sites)
 
 

@@ -1,4 +1,4 @@
-"""Real Brazilian cities: the demo's trip ends, and landmarks on the map."""
+"""Real Brazilian cities, as the demo's trip ends."""
 
 from pathlib import Path
 

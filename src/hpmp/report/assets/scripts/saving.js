@@ -2,10 +2,11 @@
 // Saving the stations shown. In every format, text stays text.
 
 function savedTable() {
-  const stations = [
-    ...view.stations.map((station) => ({ ...station, existing: false })),
-    ...stationsOf(data.existing.stations).map((station) => ({ ...station, existing: true })),
-  ].sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || (a.station_id < b.station_id ? -1 : 1));
+  const byId = (stations) => new Map(stations.map((station) => [station.station_id, station]));
+  const existing = byId(stationsOf(data.existing.stations));
+  const stations = [...new Map([...existing, ...byId(view.stations)]).values()] // a phase holds both
+    .map((station) => ({ ...station, existing: existing.has(station.station_id) }))
+    .sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || (a.station_id < b.station_id ? -1 : 1));
   const rows = stations.map((station) => ({ ...station, ...data.basis }));
   const columns = [...new Set(["station_id", "lat", "lon", ...rows.flatMap(Object.keys)])];
   return [columns, ...rows.map((row) => columns.map((column) => row[column] ?? null))];
