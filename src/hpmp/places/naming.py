@@ -66,39 +66,41 @@ class Gazetteer:
         km, town = self._town_tree.query(to_xyz(places["lat"], places["lon"]), _TOWNS_TRIED)
         people = np.maximum(self.towns["population"].to_numpy()[town], _LEAST_PEOPLE)
         remoteness = (km + _CLOSE_KM) / people**_SIZE_POWER
-        ends = self.towns.select("lon", "lat").to_numpy()[town]
-        states = self.towns["state"].gather(town.ravel()).rank("dense").fill_null(0).to_numpy()
-        by_border = np.flatnonzero(np.ptp(states.reshape(town.shape), axis=1))
-        if len(by_border):
-            starts = places.select("lon", "lat").to_numpy()[by_border]
-            remoteness[by_border] *= np.where(
-                _cross_borders(starts, ends[by_border]), _ACROSS_A_BORDER, 1
-            )
+        ends, starts = (table.select("lon", "lat").to_numpy() for table in (self.towns, places))
+        states = self.towns["state"].cast(pl.Categorical).to_physical().fill_null(2**31).to_numpy()
+        # Only where the best claim is from across a border need the others be looked at.
+        rows = np.flatnonzero(np.ptp(states[town], axis=1))
+        first = town[rows, remoteness[rows].argmin(axis=1), None]
+        rows = rows[_cross_borders(starts[rows], ends[first])[:, 0]]
+        is_across = _cross_borders(starts[rows], ends[town[rows]])
+        remoteness[rows] *= np.where(is_across, _ACROSS_A_BORDER, 1)
         best = np.arange(len(km)), remoteness.argmin(axis=1)
         return self.towns[town[best]].select("town", town_km=km[best].round(1), state="state")
 
     def _roads_of(self, spots: Snapped) -> pl.Series:
         """Those that share the nearest stretch, as highways often do."""
-        names: list[str | None] = [None] * len(spots.edge)
-        if len(self.signposts):
-            network, tree = self.roads.network, self.roads.tree
-            rows = np.flatnonzero(spots.edge >= 0)
-            on_road = positions_on(network, spots.edge[rows], spots.offset_km[rows])
-            km, post = self._post_tree.query(on_road, _POSTS_TRIED, distance_upper_bound=SPACING_KM)
-            is_near = np.isfinite(km)
-            edge = np.full(post.shape, -1)
-            edge[is_near] = snap(
-                network, tree, self._post_tree.data[post[is_near]], SPACING_KM
-            ).edge
-            is_taken = edge == spots.edge[rows, None]
-            is_taken[:, 0] |= is_near[:, 0] & ~is_taken.any(axis=1)
-            labels = self.signposts["road"].gather(post[is_taken]).to_list()
-            own: dict[int, set[str]] = {}
-            for row, label in zip(rows[np.nonzero(is_taken)[0]].tolist(), labels, strict=True):
-                own.setdefault(row, set()).update(map(str.strip, (label or "").split(";")))
-            for row, found in own.items():
-                names[row] = " / ".join(sorted(found - {""})) or None
-        return pl.Series("road", names, dtype=pl.String)
+        names = pl.repeat(None, len(spots.edge), dtype=pl.String, eager=True).alias("road")
+        if self.signposts.is_empty():
+            return names
+        network, tree, rows = self.roads.network, self.roads.tree, np.flatnonzero(spots.edge >= 0)
+        on_road = positions_on(network, spots.edge[rows], spots.offset_km[rows])
+        km, post = self._post_tree.query(on_road, _POSTS_TRIED, distance_upper_bound=SPACING_KM)
+        is_near, edge = np.isfinite(km), np.full(post.shape, -1)
+        edge[is_near] = snap(network, tree, self._post_tree.data[post[is_near]], SPACING_KM).edge
+        is_taken = edge == spots.edge[rows, None]
+        is_taken[:, 0] |= is_near[:, 0] & ~is_taken.any(axis=1)
+        found = (
+            self.signposts[post[is_taken]]
+            .select(pl.col("road").str.split(";"), row=rows[np.nonzero(is_taken)[0]])
+            .explode("road")
+            .with_columns(pl.col("road").str.strip_chars())
+            .filter(pl.col("road") != "")
+            .unique()
+            .sort("row", "road")
+            .group_by("row")
+            .agg(pl.col("road").str.join(" / "))
+        )
+        return names.scatter(found["row"], found["road"])
 
 
 def _quick_tree(table: pl.DataFrame) -> KDTree:
@@ -108,6 +110,8 @@ def _quick_tree(table: pl.DataFrame) -> KDTree:
 
 def _cross_borders(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Whether the straight way from each start to each of its ends does."""
+    if not len(starts):
+        return np.zeros(ends.shape[:2], bool)
     pairs = np.stack(np.broadcast_arrays(starts[:, None], ends), axis=2)
     ways = shapely.linestrings(pairs.reshape(-1, 2, 2))
     box = tuple(shapely.total_bounds(ways))
