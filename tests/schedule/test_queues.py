@@ -115,3 +115,20 @@ def test_a_truck_that_can_reach_another_site_does_not_give_up():
     run = run_with(flows_on_road([(0, 500)], 1), sites, plugs, [0] * count, [0] * count, terms)
     assert not np.isnan(run.haul_h).any()
     assert set(run.stops["site"]) == {0, 1}
+
+
+def test_a_run_is_the_same_with_the_searches_of_another():
+    rng, count = np.random.default_rng(3), 400
+    trips = flows_on_road([(0, 2600), (2900, 200)], 1)
+    stage = Stage.of(road(), trips, stations_of(list(range(100, 3000, 140))), terms_of(rules="eu"))
+    departure_h = np.sort(rng.uniform(0, 150, count))
+    draw = Draw(rng.integers(2, size=count), *np.zeros((2, count), int), departure_h)
+    fleet = stage.fleet(draw, stage.free.first[draw.trip], stage.free.step)
+    plugs = np.tile([3, 8], (len(stage.rooms), 1))
+    known = run_clock(stage.world, fleet, plugs).searches
+    plugs[10, 0] += 1
+    afresh, helped = (run_clock(stage.world, fleet, plugs, known=own) for own in (None, known))
+    before, now = ({*map(tuple, own.search["asked"][1:])} for own in (known, afresh.searches))
+    assert min(len(now & before), len(now - before)) > 20
+    assert np.array_equal(helped.stops, afresh.stops)
+    assert np.array_equal(helped.haul_h, afresh.haul_h, equal_nan=True)

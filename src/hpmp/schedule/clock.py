@@ -32,13 +32,13 @@ from hpmp.schedule.duty import (
     fresh,
 )
 from hpmp.schedule.fleet import Fleet
-from hpmp.schedule.itineraries import END, with_room, write_steps
+from hpmp.schedule.itineraries import END, with_room
 from hpmp.schedule.labels import Labels, duty_of, new_labels, set_duty
 from hpmp.schedule.on_the_road import Output, drive_to_site
-from hpmp.schedule.planner import PARK, REST, Quest, World, battery_of, search
+from hpmp.schedule.planner import PARK, REST, World, battery_of
+from hpmp.schedule.replanning import SEARCH, Searches, no_searches, plan_again, without_steps
 
 _SAME = 1e-6  # hours or kWh by which a truck may be off its steps
-_NIGHTS_AHEAD = 3  # that a truck plans again
 _NO_ROWS = np.zeros(0, ROW)
 
 
@@ -55,14 +55,20 @@ class Run(NamedTuple):
     stops: np.ndarray  # in the order of arrival
     haul_h: np.ndarray  # of each truck's hauls in turn; NaN for one that it does not finish
     rows: np.ndarray  # by truck and time, if asked for
+    searches: Searches
 
 
 def run_clock(
-    world: World, fleet: Fleet, counts: np.ndarray | None, rehearsal: Run | None = None
+    world: World,
+    fleet: Fleet,
+    counts: np.ndarray | None,
+    rehearsal: Run | None = None,
+    known: Searches | None = None,
 ) -> Run:
     """`counts` holds each site's fast and night plugs; with None, no truck ever waits.
 
     Rows are written only given a `rehearsal` of the same run, which has counted them.
+    The `known` searches, of a run of this fleet with other plugs, save time and change nothing.
     """
     groups = np.zeros(2 * len(world.sites.fast_kw), np.int64) if counts is None else counts.ravel()
     first = np.append(0, np.cumsum(groups))
@@ -74,11 +80,12 @@ def run_clock(
     trucks["now_h"] = trucks["departure_h"] = trucks["haul_from_h"] = fleet.departure_h
     trucks["kwh"] = world.courses.course["start_kwh"][fleet.course]
     if rehearsal is not None:
-        each = rehearsal.trucks["row"]
+        each, known = rehearsal.trucks["row"], rehearsal.searches
         trucks["row"], rows = np.cumsum(each) - each, np.zeros(each.sum(), ROW)
     output = Output(np.full(fleet.first_haul[-1], np.nan), rows)
-    stops = _run(world, trucks, fleet.steps.copy(), plugs, new_labels(world.courses), output)
-    return Run(trucks, stops, *output)
+    known, labels = known or no_searches(len(trucks)), new_labels(world.courses)
+    stops, searches = _run(world, trucks, fleet.steps, plugs, known, labels, output)
+    return Run(trucks, stops, *output, without_steps(searches, len(fleet.steps)))
 
 
 @kernel
@@ -87,10 +94,14 @@ def _run(
     trucks: np.ndarray,
     steps: np.ndarray,
     plugs: Plugs,
+    known: Searches,
     labels: Labels,
     output: Output,
-) -> np.ndarray:
-    stops, stopped, written = np.zeros(len(trucks), STOP), 0, len(steps)
+) -> tuple[np.ndarray, Searches]:
+    """`steps` is left as it is: the first truck to plan again makes a longer copy."""
+    stops, stopped = np.zeros(len(trucks), STOP), 0
+    searches, searched, latest = np.zeros(1, SEARCH), 0, np.zeros(len(trucks), np.int64)
+    searches[0].end = len(steps)
     arrivals, waiting, started = np.empty((len(trucks), 2)), int64(0), 0
     while waiting or started < len(trucks):
         # Trucks come in the order of departure, so the heap holds only those under way.
@@ -105,8 +116,12 @@ def _run(
             waits_h = _ask_for_plug(world, plugs, truck, steps[truck.step], stop)
             parks = stop.wants_night and waits_h[NIGHT] == math.inf and truck.shift_h > 0
             if not (parks or _is_on_time(truck, steps[truck.step], waits_h)):
+                written, searched = searches[searched].end, searched + 1
                 steps = with_room(steps, written + len(labels.held))
-                written = _plan_again(world, truck, steps, written, waits_h, labels)
+                searches = with_room(searches, searched + 1)
+                noted = searches[searched]
+                noted.first, noted.before, latest[number] = written, latest[number], searched
+                plan_again(world, truck, waits_h, steps, noted, known, known.latest[number], labels)
                 if truck.step == END:
                     continue
             if parks or (steps[truck.step].kind == PARK and truck.shift_h > 0):
@@ -121,7 +136,7 @@ def _run(
             if is_parking:
                 _park(world, truck, world.courses.node[steps[truck.step].node].site, output.rows)
             waiting = push(arrivals, waiting, truck.now_h, number)
-    return stops[:stopped]
+    return stops[:stopped], Searches(latest, searches[: searched + 1], steps)
 
 
 @inner_kernel
@@ -152,7 +167,7 @@ def _ask_for_plug(
     site = int64(world.courses.node[step.node].site)
     has_rested = truck.shift_h == 0 < step.shift_h
     stop.site, stop.arrival_h = site, truck.now_h
-    stop.wants_night = step.kind == REST and not has_rested
+    stop.wants_night, stop.at_night = step.kind == REST and not has_rested, False
     stop.plug_kw = stop.queue_h = stop.hold_h = stop.from_kwh = stop.to_kwh = 0.0
     stop.fast_h = _charging_h(world, truck, world.sites.fast_kw[site], step.leave_kwh)
     fast_wait_h = _wait_h(plugs, 2 * site + FAST, truck.now_h)
@@ -170,34 +185,6 @@ def _is_on_time(truck: Any, step: Any, waits_h: tuple[float, float]) -> bool:
     off_h = abs(truck.unbroken_h - step.unbroken_h) + abs(truck.driven_h - step.driven_h)
     is_in_time = truck.shift_h + wait_h <= step.shift_h + step.slack_h + TINY
     return wait_h < math.inf and is_in_time and off_h < _SAME and truck.kwh > step.kwh - _SAME
-
-
-@kernel
-def _plan_again(
-    world: World,
-    truck: Any,
-    steps: np.ndarray,
-    written: int,
-    waits_h: tuple[float, float],
-    labels: Labels,
-) -> int:
-    """Up to its first step after the haul, or a later night plug. Returns the steps' new end."""
-    course, start = world.courses.course[truck.course], steps[truck.step].node
-    then, layover = steps[truck.step].next, world.courses.node[start].next_layover
-    nights = 0
-    while then != END and steps[then].node < layover:
-        nights += steps[then].kind == REST
-        if nights == _NIGHTS_AHEAD:
-            break
-        then = steps[then].next
-    goal = (course.end, course.end_kwh) if then == END else (steps[then].node, steps[then].kwh)
-    for drives_on in (False, True):  # to another site, if no charge is to be had here
-        quest = Quest(truck.course, start, truck.kwh, duty_of(truck), *goal, *waits_h, drives_on)
-        if search(world, quest, labels):
-            truck.step = written
-            return write_steps(world, quest, labels, steps, written, then)
-    truck.step, truck.given_up_at = END, start
-    return written
 
 
 @inner_kernel

@@ -131,9 +131,10 @@ def _confirmed(stage: Stage, fleet: Fleet, plugs: np.ndarray) -> tuple[np.ndarra
 
     Also returns the last run, and the sites that miss the target and have no room for more.
     """
-    plugs, tries = plugs.copy(), np.zeros(len(plugs), np.int64)
+    plugs, tries, known = plugs.copy(), np.zeros(len(plugs), np.int64), None
     while True:
-        run = run_clock(stage.world, fleet, plugs)
+        run = run_clock(stage.world, fleet, plugs, known=known)
+        known = run.searches
         late, made = late_and_made(run.stops, stage.terms.target_h, len(plugs))
         misses, added = late.sum(axis=1) > may_be_late(made), 0
         tries += misses

@@ -1,0 +1,106 @@
+"""New steps for a truck whose shift a queue has upset.
+
+Sizing runs one fleet many times, and most trucks meet the same queues as in the run before. So
+each search is noted, and the next run copies what it found.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hpmp.kernels import inner_kernel, int64, kernel
+from hpmp.schedule.itineraries import END, STEP, write_steps
+from hpmp.schedule.labels import Labels, duty_of
+from hpmp.schedule.planner import REST, Quest, World, search
+
+_NIGHTS_AHEAD = 3  # that a truck plans again
+
+SEARCH = np.dtype(
+    [
+        ("asked", "f8", 9),  # all of the quest that can differ for one truck
+        ("first", "i8"),  # of the steps found
+        ("end", "i8"),
+        ("before", "i8"),  # the same truck's search before this one; row 0 stands for none
+    ],
+    align=True,
+)
+
+
+class Searches(NamedTuple):
+    """Those of one run."""
+
+    latest: np.ndarray  # by truck
+    search: np.ndarray
+    step: np.ndarray
+
+
+def no_searches(trucks: int) -> Searches:
+    return Searches(np.zeros(trucks, np.int64), np.zeros(1, SEARCH), np.zeros(0, STEP))
+
+
+def without_steps(searches: Searches, given: int) -> Searches:
+    """To free the steps that the run began with, which are most of them."""
+    found = searches.step[given : searches.search["end"][-1]].copy()
+    searches.search["first"] -= given
+    searches.search["end"] -= given
+    return searches._replace(step=found)
+
+
+@kernel
+def plan_again(
+    world: World,
+    truck: Any,
+    waits_h: tuple[float, float],
+    steps: np.ndarray,
+    noted: Any,
+    known: Searches,
+    latest: int,
+    labels: Labels,
+) -> None:
+    """Up to its first step after the haul, or a later night plug.
+
+    The steps go to `noted.first`, and the rest of `noted` is filled in. `latest` is the truck's
+    last search among the `known`.
+    """
+    course, start = world.courses.course[truck.course], steps[truck.step].node
+    then = _rejoining_step(world, steps, truck.step)
+    goal = (course.end, course.end_kwh) if then == END else (steps[then].node, steps[then].kwh)
+    ends = float(start), truck.kwh, float(goal[0]), goal[1]
+    asked = *ends, truck.unbroken_h, truck.driven_h, truck.shift_h, *waits_h
+    for column, value in enumerate(asked):
+        noted.asked[column] = value
+    noted.end = _copy_known(known, latest, noted, steps, then)
+    for drives_on in (False, True):  # to another site, if no charge is to be had here
+        quest = Quest(truck.course, start, truck.kwh, duty_of(truck), *goal, *waits_h, drives_on)
+        if noted.end == noted.first and search(world, quest, labels):
+            noted.end = write_steps(world, quest, labels, steps, noted.first, then)
+    truck.step = noted.first
+    if noted.end == noted.first:
+        truck.step, truck.given_up_at = END, start
+
+
+@inner_kernel
+def _rejoining_step(world: World, steps: np.ndarray, step: int) -> int:
+    then, layover = steps[step].next, world.courses.node[steps[step].node].next_layover
+    nights = 0
+    while then != END and steps[then].node < layover:
+        nights += steps[then].kind == REST
+        if nights == _NIGHTS_AHEAD:
+            break
+        then = steps[then].next
+    return then
+
+
+@inner_kernel
+def _copy_known(known: Searches, latest: int, noted: Any, steps: np.ndarray, then: int) -> int:
+    """Returns the end of the steps copied, which are none if the quest is new."""
+    end = int64(noted.first)
+    while latest and end == noted.first:
+        old, is_same = known.search[latest], True
+        for column in range(len(old.asked)):
+            is_same &= old.asked[column] == noted.asked[column]
+        for at in range(old.first, old.end if is_same else old.first):
+            steps[end] = known.step[at]
+            steps[end].next, end = then if at == old.end - 1 else end + 1, end + 1
+        latest = old.before
+    return end
