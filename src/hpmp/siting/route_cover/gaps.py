@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from hpmp.roads.network import Network, positions_on
+from hpmp.roads.network import Network, edge_origins, positions_on
 from hpmp.siting.problem import Problem
 from hpmp.siting.route_cover.stretches import Runs, Stretch, join_runs
 from hpmp.sphere import to_lat_lon
@@ -38,7 +38,7 @@ def find_gaps(problem: Problem, detour_km: float) -> list[dict[str, Any]]:
     end_km = np.minimum(gaps.to_km - trim_km, route_km(problem.trips.legs)[trip])
     hops = Gaps(trip, gaps.from_km - range_km + trim_km, end_km)
     empty = Gaps(trip, np.minimum(gaps.from_km, end_km - _TOUCH_KM), end_km)
-    origin = np.concatenate([[0.0], np.cumsum(network.edge_km + 1.0)])
+    origin = edge_origins(network)
     low = high = np.empty(0)
     for pieces in _roads_under(problem, origin, hops):
         low, high = _union(np.append(low, pieces.low), np.append(high, pieces.high))
