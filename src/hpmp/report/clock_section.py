@@ -10,23 +10,20 @@ from hpmp.report.clock_words import clock_sentences, prices_in_words, rules_in_w
 from hpmp.report.results import Results
 from hpmp.schedule.keys import Money
 from hpmp.schedule.money import yearly_loss
-from hpmp.tables import read_csv
 
 
 def clock_section(results: Results, best: str, listed: int) -> dict[str, Any] | None:
     if (row := scheduled_row(results, best)) is None:
         return None
-    model, folder = row["model"], results.folder
-    places = read_csv(folder / f"plans/{model}.csv").select("station_id", "name", "lat", "lon")
-    sites = read_csv(folder / f"sites/{model}.csv").join(
-        places, "station_id", maintain_order="left"
-    )
+    model = row["model"]
+    places = results.read(f"plans/{model}.csv").select("station_id", "name", "lat", "lon")
+    sites = results.read(f"sites/{model}.csv").join(places, "station_id", maintain_order="left")
     loss = yearly_loss(Money(**results.config["money"]))
     losers = sites.filter(~pl.col("pays")).sort(loss, descending=True, maintain_order=True)
     return {
         "model": model,
         "row": row,
-        "totals": read_csv(folder / "schedule.csv").to_dicts(),
+        "totals": results.read("schedule.csv").to_dicts(),
         "sentences": clock_sentences(results, row),
         "rules": rules_in_words(results.config),
         "prices": prices_in_words(results.config),
@@ -39,9 +36,10 @@ def clock_figures(results: Results, best: str) -> dict[str, Figure]:
     row = scheduled_row(results, best)
     if row is None or not row["stops"]:
         return {}
-    model, folder = row["model"], results.folder
-    figures = {"load": load_chart(read_csv(folder / "load.csv").filter(model=model))}
+    model = row["model"]
+    figures = {"load": load_chart(results.read("load.csv").filter(model=model))}
     is_nobody = results.has_flows or "records" in results.manifest["synthetic"]
     if is_nobody or results.config["report"]["show_driver"]:
-        figures["timeline"] = timeline_chart(telling_day(folder / f"schedules/{model}.parquet"))
+        day = telling_day(results.folder / f"schedules/{model}.parquet")
+        figures["timeline"] = timeline_chart(day)
     return figures

@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from hpmp.report.results import Results
-from hpmp.tables import PLACE_SCHEMA, read_csv
+from hpmp.tables import PLACE_SCHEMA
 
 _SITE = ["station_id", "lat", "lon"]
 _FACTS = (
@@ -49,7 +49,7 @@ class SiteList:
 
 def station_details(results: Results, model: str) -> pl.DataFrame:
     """A plan with its usage and sizing at the headline detour."""
-    plan = read_csv(results.folder / "plans" / f"{model}.csv")
+    plan = results.read(f"plans/{model}.csv")
     loads = results.station_loads.filter(pl.col("model") == model).drop("model")
     plan = plan.join(loads, on="station_id", how="left", maintain_order="left")
     return plan if "rank" in plan.columns else plan.with_columns(rank=None)

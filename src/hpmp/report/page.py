@@ -34,7 +34,6 @@ from hpmp.report.style import svg_bytes
 from hpmp.report.summary import answer
 from hpmp.report.what_if import WhatIf
 from hpmp.report.what_if_chart import what_if_chart
-from hpmp.tables import read_csv
 from hpmp.trips.days import trip_days
 from hpmp.trips.demand import Demand
 from hpmp.trips.table import Trips
@@ -143,7 +142,7 @@ def _comparing_figures(results: Results, rollout: pl.DataFrame | None) -> dict[s
     metrics, are_trucks = results.metrics, results.has_flows
     return {
         "coverage": coverage_chart(metrics, are_trucks),
-        "usage": usage_chart(metrics, read_csv(results.folder / "usage.csv")),
+        "usage": usage_chart(metrics, results.read("usage.csv")),
         "stations": stations_chart(metrics, rollout, results.planned_detour_km, are_trucks),
     }
 

@@ -1,7 +1,7 @@
 """A finished study's published results, read back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ class Results:
     manifest: Mapping[str, Any]
     metrics: pl.DataFrame
     gaps: list[dict[str, Any]]
+    _read: dict[str, pl.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def config(self) -> Mapping[str, Any]:
@@ -108,7 +109,13 @@ class Results:
 
     def table(self, name: str) -> pl.DataFrame | None:
         """None for a result that this study does not have."""
-        return read_csv(self.folder / name) if name in self.manifest["results"] else None
+        return self.read(name) if name in self.manifest["results"] else None
+
+    def read(self, name: str) -> pl.DataFrame:
+        """Each file once, since many sections want the same."""
+        if name not in self._read:
+            self._read[name] = read_csv(self.folder / name)
+        return self._read[name]
 
     @cached_property
     def phases(self) -> list[dict[str, Any]]:
@@ -120,7 +127,7 @@ class Results:
 
     @cached_property
     def _phase_sites(self) -> pl.DataFrame:
-        return read_csv(self.folder / "phase_sites.csv").with_columns(
+        return self.read("phase_sites.csv").with_columns(
             charges_per_day="stops_per_day", plugs=pl.col("fast_plugs") + pl.col("night_plugs")
         )
 
@@ -132,7 +139,7 @@ class Results:
         in phases shows those of its last phase, and none for the stations beyond that.
         """
         usage, sizing = (
-            read_csv(self.folder / name)
+            self.read(name)
             .filter(pl.col("detour_km") == self.detour_km)
             .drop("detour_km", "synthetic", *self.estimated)
             for name in ("usage.csv", "sizing.csv")

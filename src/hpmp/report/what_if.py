@@ -10,7 +10,6 @@ import polars as pl
 from hpmp.report.naming import label
 from hpmp.report.results import Results, headline_detour_km
 from hpmp.scenarios.steady import NEARBY_KM
-from hpmp.tables import read_csv
 from hpmp.wording import amount, counted, large, listed, percent, say
 
 NEARLY_ALL = 0.9
@@ -27,7 +26,8 @@ class WhatIf:
     def __init__(self, results: Results, best: str) -> None:
         self._results, self._best = results, best
         self.keys = list(results.config["scenarios"])
-        self._phases = [f"phase_{row['phase']}" for row in results.phases]
+        # Of `rows`: the sites that stand by each phase.
+        self.phase_columns = [f"phase_{row['phase']}" for row in results.phases]
 
     @classmethod
     def of(cls, results: Results, best: str) -> "WhatIf | None":
@@ -46,7 +46,7 @@ class WhatIf:
         rows = pl.concat(parts)
         if self._results.phases:
             by_phase = {
-                name: (pl.col("phase") <= n).sum() for n, name in enumerate(self._phases, 1)
+                name: (pl.col("phase") <= n).sum() for n, name in enumerate(self.phase_columns, 1)
             }
             built = self._all_plans.filter(pl.col("model") == self._results.staged_model)
             built = built.group_by(*self.keys, "model").agg(**by_phase)
@@ -85,15 +85,10 @@ class WhatIf:
     @cached_property
     def model(self) -> str:
         """The one in phases, or the headline's unless only another's plan is changed."""
-        if self._phases:
+        if self.phase_columns:
             return str(self._results.staged_model)
         varying = self._shares.filter(pl.col("share") < 1)["model"].unique(maintain_order=True)
         return self._best if self._best in varying or varying.is_empty() else varying[0]
-
-    @property
-    def phase_columns(self) -> list[str]:
-        """Of `rows`: the sites that stand by each phase."""
-        return self._phases
 
     @property
     def plans(self) -> pl.DataFrame:
@@ -104,7 +99,7 @@ class WhatIf:
     def charted_keys(self) -> list[str]:
         """A key that moves only the phases has the table of scenarios to show that."""
         moved = [key for key in self.keys if self.model in self._moved(key, self.measures(key))]
-        return moved if self._phases else self.keys
+        return moved if self.phase_columns else self.keys
 
     def by_value(self, key: str, measures: Sequence[Measure]) -> pl.DataFrame:
         """For each model and value: the median over the other keys, and the least and most."""
@@ -146,7 +141,9 @@ class WhatIf:
         """
         loads = self._results.station_loads.filter(model=self.model)
         is_steady = (
-            pl.col("latest_phase") == 1 if self._phases else pl.col("scenarios") >= self._least
+            pl.col("latest_phase") == 1
+            if self.phase_columns
+            else pl.col("scenarios") >= self._least
         )
         return (
             self._shares.filter(pl.col("model") == self.model, is_steady)
@@ -162,14 +159,14 @@ class WhatIf:
 
     @property
     def steady_title(self) -> str:
-        if self._phases:
+        if self.phase_columns:
             return say("In the first phase of every scenario")
         return say("In nearly every scenario")
 
     @property
     def steady_sentence(self) -> str:
         own, name = self._shares.filter(model=self.model), label(self.model)
-        if self._phases:
+        if self.phase_columns:
             return self._phases_sentence(own)
         if (own["share"] == 1).all():
             stations = counted(len(own), "new station")
@@ -189,7 +186,7 @@ class WhatIf:
 
     def _phases_sentence(self, shares: pl.DataFrame) -> str:
         parts = []
-        for number in range(1, len(self._phases) + 1):
+        for number in range(1, len(self.phase_columns) + 1):
             own = self._results.phase_sites(number).filter(~pl.col("existing"))
             staying = own.join(
                 shares.filter(pl.col("latest_phase") <= number), "station_id", "semi"
@@ -210,13 +207,11 @@ class WhatIf:
 
     @cached_property
     def _shares(self) -> pl.DataFrame:
-        return read_csv(self._results.folder / "scenario_stations.csv")
+        return self._results.read("scenario_stations.csv")
 
     @cached_property
     def _all_plans(self) -> pl.DataFrame:
         return self._table("scenario_plans.csv")
 
     def _table(self, name: str) -> pl.DataFrame:
-        return read_csv(self._results.folder / name).with_columns(
-            pl.col(self.keys).fill_null(UNSET)
-        )
+        return self._results.read(name).with_columns(pl.col(self.keys).fill_null(UNSET))
