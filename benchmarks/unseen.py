@@ -3,6 +3,7 @@
 The national fleets are synthetic, and none has a seed that the model was tuned on.
 """
 
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,10 +12,10 @@ import polars as pl
 
 from benchmarks.national.inputs import DAYS, DRIVERS, TOWNS, national_inputs
 from benchmarks.national.runs import from_scratch, run_study
-from benchmarks.setting import federal_highways, new_parser, print_table
-from benchmarks.sweep.depot_fleet import depot_records
+from benchmarks.setting import new_parser, print_table
 from benchmarks.sweep.fresh_drivers import filled, fresh_routes
-from benchmarks.sweep.plans import Planner
+from benchmarks.sweep.other_fleets import HABITS, fleet_records
+from benchmarks.sweep.plans import Planner, Setting
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.places import read_places
 from hpmp.intervals import wilson_interval
@@ -22,12 +23,14 @@ from hpmp.siting.problem import Problem
 from hpmp.siting.trying import finishes
 from hpmp.storage import read_json
 from hpmp.synthetic.places import attach_places
-from hpmp.tables import read_csv, write_csv
+from hpmp.tables import read_csv
+from hpmp.trips.routes import route_km
 from hpmp.trips.table import recorded_trips
 from hpmp.trips.traffic import edge_traffic
 from tests.support.tours import TourJudge
 
 SEEDS, FRESH_DRIVERS = (11, 12, 13), 5102  # cleaning leaves 5,000
+OTHER_FLEETS = (3086, 11), (5000, 12)  # drivers and seed: to plan for, and to score
 TOURS, STOPS, PLACES = 10_000, 7, 2000
 DETOURS_KM = 5, 10, 20
 
@@ -76,22 +79,27 @@ def random_tours(problem: Problem, plan: pl.DataFrame) -> None:
     print(f"\n`network` strands {stranded} of {tours:,} random tours that the ceiling can finish.")
 
 
-def depots(work: Path) -> None:
-    """The national study, with the fleet of another generator."""
-    roads = federal_highways()
+def habits(work: Path) -> None:
+    """The national study, with the fleets of other generators."""
+    config = {"name": "habits", "inputs": national_inputs(work)}
+    run_study(work, config, "demand.parquet", "work/sites.parquet")
+    planner, rows = Planner(work / "results/habits"), []
+    study, roads = planner.problem, planner.roads
     places = attach_places(roads, read_places([TOWNS], TableOptions()).table)[0]
-    write_csv(work / "depots.csv", depot_records(roads, places, 3086, seed=SEEDS[0]))
-    study = {"name": "depots", "inputs": national_inputs(work) | {"records": "depots.csv"}}
-    records, rows = depot_records(roads, places, 5000, seed=SEEDS[1]), []
-    for model, level in (("route_cover", "seen"), ("route_cover", "likely"), ("ceiling", "likely")):
-        config = study | {"route_cover": {"protect": level}}
-        run_study(work, config, f"plans/{model}.csv", "demand.parquet")
-        problem = Planner(work / "results/depots").problem
-        fresh = replace(problem, trips=recorded_trips(filled(problem.roads, records)))
-        plan = read_csv(work / f"results/depots/plans/{model}.csv")
-        share = finishes(fresh, plan, DETOURS_KM[0]).mean()
-        rows.append([level if model == "route_cover" else model, len(plan), f"{share:.2%}"])
-    print_table(["Depot fleet", "Stations", "New drivers at 5 km"], rows)
+    for habit in HABITS:
+        records = (fleet_records(roads, places, habit, *fleet) for fleet in OTHER_FLEETS)
+        planner.problem, fresh = (
+            replace(study, trips=recorded_trips(filled(roads, own))) for own in records
+        )
+        row: list[object] = [habit.__name__, f"{route_km(fresh.trips.legs).mean():,.0f}"]
+        for level in ("seen", "likely"):
+            started = time.process_time()
+            plan = planner.plan(Setting("route_cover", {"protect": level})).stations
+            cpu_s = time.process_time() - started
+            row.append(f"{len(plan)} ({finishes(fresh, plan, DETOURS_KM[0]).mean():.2%})")
+        ceiling = finishes(fresh, study.sites, DETOURS_KM[0]).mean()
+        rows.append([*row, f"{ceiling:.2%}", f"{cpu_s:.0f}"])
+    print_table(["Habit", "Km a driver", "seen", "likely", "Ceiling", "CPU s"], rows)
 
 
 def demo(work: Path) -> None:
@@ -103,7 +111,7 @@ def demo(work: Path) -> None:
 
 def main() -> None:
     # The demo comes first, so that no timed job compiles kernels.
-    parts = {part.__name__: part for part in (demo, national, depots)}
+    parts = {part.__name__: part for part in (demo, national, habits)}
     parser = new_parser(__doc__, "national")
     parser.add_argument("--only", choices=parts)
     options = parser.parse_args()

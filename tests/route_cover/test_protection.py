@@ -74,6 +74,15 @@ def test_a_fleet_that_often_goes_straight_back_may_shuttle_all_day():
     assert stranded(problem, plan(problem, "likely").stations, *shuttles) == 0
 
 
+def test_a_fleet_that_comes_home_and_then_goes_elsewhere_gets_no_station_for_each_short_leg():
+    def stations(*errands):
+        homes = range(200, 1100, 100)
+        tours = [[km for away in errands for km in (home, home + away)] + [home] for home in homes]
+        return len(plan(problem_of(tours * 20, ALONG), "likely").stations)
+
+    assert stations(30, 150, -30, -150) < stations(30, 30, 30, 150, -30, -30, -30, -150)
+
+
 def test_likely_reaches_a_zone_that_no_driver_did():
     roads = roads_of([0, 100, 400], [100, (100, 900)])
     candidates = [*range(5, 400, 10), *((100, km) for km in range(5, 900, 10))]

@@ -26,7 +26,8 @@ NEW_BOOST = 1.5  # on the share of turns that are at new places
 NEW_ALONG_SHARE = 0.1  # of those lie anywhere on the used roads, and the rest beside rare places,
 NEW_NEIGHBOURS = 4  # about as far off as this many other places lie
 ZONE_DRAWS = 30
-RETURN_BOOST, MOST_RETURN_CHANCE = 4, 0.7  # shuttles are few, and strand trucks far more often
+RETURN_BOOST, SHUTTLE_BOOST = 2, 4  # such trips are few, and strand trucks far more often
+MOST_RETURN_CHANCE = 0.7
 NEAR_ENDS = 30  # of recorded trips, among which the way on is drawn
 MOST_STOPS = 12  # on either side of the turn
 WHOLE_EVERY = 10  # such a trip keeps all its length, which may use roads that no driver did
@@ -57,14 +58,15 @@ def likely_trips(
         np.append(getattr(turns, name), getattr(centres, name)) for name in _Stops._fields
     )
     xyz = positions_on(roads.network, table.edge, table.offset_km)
-    return_chance = min(RETURN_BOOST * _return_share(turns), MOST_RETURN_CHANCE)
+    return_chance, shuttle_chance = _return_chances(turns)
 
-    def onward(here: np.ndarray, came_from: np.ndarray) -> np.ndarray:
+    def onward(here: np.ndarray, came_from: np.ndarray, came_back: np.ndarray) -> np.ndarray:
         """Straight back, or to the far end of a recorded trip from or to somewhere near."""
         blur = rng.normal(size=(2, len(here))) * range_km / 10
         nearest = min(NEAR_ENDS, len(end))
         rank = rng.integers(nearest, size=len(here))
-        goes_on = (rng.random(len(here)) >= return_chance) | (came_from == _NO_STOP)
+        chance = np.where(came_back, shuttle_chance, return_chance)
+        goes_on = (rng.random(len(here)) >= chance) | (came_from == _NO_STOP)
         near = ends.query(displaced(xyz[here], *blur)[goes_on], [*range(1, nearest + 1)])[1]
         reached = came_from.copy()
         reached[goes_on] = other_end[near[np.arange(len(near)), rank[goes_on]]]
@@ -75,12 +77,13 @@ def likely_trips(
         drawn = np.full((len(here), MOST_STOPS), _NO_STOP)
         going: np.ndarray = np.arange(len(here))
         km: np.ndarray = np.zeros(len(here))
+        came_back: np.ndarray = np.zeros(len(here), bool)
         for stop in range(MOST_STOPS):
             if len(going):
-                drawn[going, stop] = reached = onward(here, came_from)
+                drawn[going, stop] = reached = onward(here, came_from, came_back)
                 km += np.linalg.norm(xyz[reached] - xyz[here], axis=1)
                 goes_on = km < range_km
-                going, km = going[goes_on], km[goes_on]
+                going, km, came_back = going[goes_on], km[goes_on], (reached == came_from)[goes_on]
                 came_from, here = here[goes_on], reached[goes_on]
         return drawn
 
@@ -93,11 +96,17 @@ def likely_trips(
         yield _around_the_turn(roads, stops, rows != _NO_STOP, range_km)
 
 
-def _return_share(turns: Turns) -> float:
-    """Of the turns after which a truck goes back to the place that it came from."""
+def _return_chances(turns: Turns) -> np.ndarray:
+    """Of going back to the place before: after any turn, and after having just done so.
+
+    Most trucks that come home leave for somewhere else, and only the others need a station on
+    every short leg. With no evidence, Laplace's rule takes half of them to shuttle.
+    """
     is_inner = turns.trip[:-2] == turns.trip[2:]
     returns = is_inner & (turns.place[:-2] == turns.place[2:])
-    return float(returns.sum() / max(is_inner.sum(), 1))
+    once = returns.sum() / max(is_inner.sum(), 1)
+    again = (np.sum(returns[:-1] & returns[1:]) + 1) / (np.sum(returns[:-1] & is_inner[1:]) + 2)
+    return np.minimum([RETURN_BOOST * once, SHUTTLE_BOOST * again], MOST_RETURN_CHANCE)
 
 
 def _turning_spots(
