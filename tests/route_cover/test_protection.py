@@ -80,7 +80,8 @@ def test_a_fleet_that_comes_home_and_then_goes_elsewhere_gets_no_station_for_eac
         tours = [[km for away in errands for km in (home, home + away)] + [home] for home in homes]
         return len(plan(problem_of(tours * 20, ALONG), "likely").stations)
 
-    assert stations(30, 150, -30, -150) < stations(30, 30, 30, 150, -30, -30, -30, -150)
+    in_turn, shuttling = (30, 150, -30, -150), (30, 30, 30, 150, -30, -30, -30, -150)
+    assert stations(*in_turn) <= 12 < stations(*shuttling)  # one in every 100 km would be 12
 
 
 def test_likely_reaches_a_zone_that_no_driver_did():
