@@ -21,17 +21,21 @@ def steered(
     first, nodes = free.first[course], world.courses.node
     if np.isinf(quota).all():
         return first, free.step
-    has_quota = np.append(quota < np.inf, False)[nodes["site"][free.step["node"]]]
-    is_steered = np.isin(course, owner_of_rows(free.first)[has_quota])
+    free_site = nodes["site"][free.step["node"]]
+    has_quota = np.append(quota < np.inf, False)[free_site]
+    caller, called = owner_of_rows(free.first)[has_quota], free_site[has_quota]
     booked, parts, written = np.zeros(len(quota)), [free.step], len(free.step)
-    turns = np.array_split(rng.permutation(np.flatnonzero(is_steered)), _TURNS)
-    for turn, trucks in enumerate(turns, 1):
+    turns = np.array_split(rng.permutation(np.flatnonzero(np.isin(course, caller))), _TURNS)
+    for turn, booking in enumerate(turns, 1):
         ahead = booked / np.maximum(quota * turn / _TURNS, 1e-9)
-        sites = world.sites._replace(
-            toll_h=TOLL_H * np.where(ahead >= 1, 2 - 1 / (ahead + 1e-9), 0)
-        )
+        toll_h = TOLL_H * np.where(ahead >= 1, 2 - 1 / (ahead + 1e-9), 0)
+        # The quickest stops stay so for a truck that pays no toll at them.
+        is_tolled = np.isin(course[booking], caller[toll_h[called] > 0])
+        staying = np.bincount(course[booking[~is_tolled]], minlength=len(free.first))
+        booked += np.bincount(called, staying[caller], len(quota))
+        trucks = booking[is_tolled]
         courses, which, counts = np.unique(course[trucks], return_inverse=True, return_counts=True)
-        made = plan_courses(world._replace(sites=sites), courses)
+        made = plan_courses(world._replace(sites=world.sites._replace(toll_h=toll_h)), courses)
         site, weight = nodes["site"][made.step["node"]], counts[owner_of_rows(made.first)]
         booked += np.bincount(site[site != NO_SITE], weight[site != NO_SITE], len(quota))
         made.step["next"] += written * (made.step["next"] != END)
