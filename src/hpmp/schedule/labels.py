@@ -84,35 +84,39 @@ def make_room(labels: Labels, at: int, new: Arrival, promised_h: float, rules: R
     """The slot for a new label, or -1 if it is not worth one. Those that it beats are dropped."""
     if promised_h >= labels.bar_h[at]:
         return int64(-1)
-    row, slot, worst = labels.label[at], int64(0), int64(0)
-    while slot < labels.held[at]:
+    row, slot, held = labels.label[at], int64(0), int64(labels.held[at])
+    while slot < held:
         old = Arrival(row[slot].cost_h, row[slot].held_h, duty_of(row[slot]))
         if _beats(old, new, rules):
+            labels.held[at] = held
             return int64(-1)
         if _beats(new, old, rules):
-            labels.held[at] -= 1
-            row[slot] = row[labels.held[at]]
-            continue
-        if row[slot].promise_h > row[worst].promise_h:
-            worst = slot
-        slot += 1
-    if slot < len(row):
-        labels.held[at], labels.bar_h[at] = slot + 1, math.inf
-        return slot
-    labels.bar_h[at] = row[worst].promise_h
-    return worst if promised_h < row[worst].promise_h else int64(-1)
+            held -= 1
+            row[slot] = row[held]
+        else:
+            slot += 1
+    if held < len(row):
+        labels.held[at], labels.bar_h[at] = held + 1, math.inf
+        return held
+    worst, worst_h = int64(0), -math.inf
+    for slot in range(held):
+        worst = int64(slot) if row[slot].promise_h > worst_h else worst
+        worst_h = max(worst_h, row[slot].promise_h)
+    labels.bar_h[at] = worst_h
+    return worst if promised_h < worst_h else int64(-1)
 
 
 @inner_kernel
 def _beats(one: Arrival, other: Arrival, rules: Rules) -> bool:
-    """Whether it is no worse off once it has charged as much, and perhaps rested."""
+    """Whether it is no worse off once it has charged as much, and perhaps rested.
+
+    The planner's time goes here, and no branch could be predicted: so `&` and `|` join the tests.
+    """
     lag_h = max(other.held_h - one.held_h, 0.0)
-    lead_h = other.cost_h - one.cost_h - lag_h
-    if lead_h < -TINY:
-        return False
-    if rules.break_h and one.duty.unbroken_h > other.duty.unbroken_h + TINY:
-        return lead_h >= rules.rest_h
-    return lead_h >= rules.rest_h or (
-        (rules.shift_driving_h == math.inf or one.duty.driven_h <= other.duty.driven_h + TINY)
-        and (rules.shift_h == math.inf or one.duty.shift_h + lag_h <= other.duty.shift_h + TINY)
+    lead_h, own, its = other.cost_h - one.cost_h - lag_h, one.duty, other.duty
+    is_fresher = (
+        ((rules.break_h == 0) | (own.unbroken_h <= its.unbroken_h + TINY))
+        & ((rules.shift_driving_h == math.inf) | (own.driven_h <= its.driven_h + TINY))
+        & ((rules.shift_h == math.inf) | (own.shift_h + lag_h <= its.shift_h + TINY))
     )
+    return (lead_h >= rules.rest_h) | ((lead_h >= -TINY) & is_fresher)
