@@ -186,7 +186,8 @@ def _timed_week(work: Path) -> None:
         planned = time.process_time()
         sized = size_sites(stage)
         found = time.process_time()
-        run = run_clock(stage.world, sized.fleet, sized.plugs, rehearsal=sized.run)
+        run = run_clock(stage.world, sized.fleet, sized.plugs)  # with no search known from sizing
+        run = run_clock(stage.world, sized.fleet, sized.plugs, rehearsal=run)
         stream_parquet(
             work / "week.parquet", schedule_tables(run, labels["tour"], plan["station_id"])
         )
