@@ -114,6 +114,12 @@ def test_a_plan_that_serves_more_is_named_with_its_drawback(tmp_path):
     ) in Written(tmp_path, plans, BUDGET).shown()
 
 
+@pytest.mark.parametrize(("share", "rival"), [(0.1, "HPMP builds 400"), (0.6, "Greedy builds 9")])
+def test_a_cheaper_plan_is_the_rival_only_if_it_serves_half_as_many(tmp_path, share, rival):
+    plans = {"hpmp": plan(400, 0.9, 0.8), "route_cover": plan(50, 1.0, 1.0)}
+    assert rival in Written(tmp_path, plans | {"greedy": plan(9, share, share)}).shown()
+
+
 def test_a_lead_that_was_passed_over_is_owned_up_to(tmp_path):
     plans = {"hpmp": plan(400, 1.0, 0.9), "route_cover": plan(50, 1.0, 0.85)}
     told = "90.0% of the held-out, a lead of 1 driver that may be chance."

@@ -13,6 +13,7 @@ _MEASURES = to_translate(
         "electric_km_share": "share of electric km",
     }
 )
+_RIVAL_SHARE = 0.5  # of the coverage: a cheap plan that serves less would only flatter the best
 _TELLING_WIDTH = 0.1  # of an interval
 _DRIVING_KEYS = "start_charge", "end_charge", "max_extra"
 
@@ -128,7 +129,8 @@ def _rival_sentence(results: Results, best: Row) -> str | None:
         return None
     rival = max(others, key=merit)
     if merit(rival)[:2] <= merit(best)[:2]:
-        rival = choose([row for row in others if row["cost"] < best["cost"]] or others).row
+        serious = (row for row in others if row["coverage"] >= _RIVAL_SHARE * best["coverage"])
+        rival = choose([row for row in serious if row["cost"] < best["cost"]] or others).row
     over = "" if is_affordable(rival, results.budget) else f", {say('over the budget')},"
     sentence = say(
         "{plan} builds {built}{over} for {share} of {trucks}",
