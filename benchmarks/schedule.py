@@ -1,6 +1,5 @@
 """Trucks on one clock: extra hours, waits and faults in whole studies; the planner; and speed."""
 
-import resource
 import time
 from dataclasses import replace
 from multiprocessing import get_context
@@ -18,6 +17,7 @@ from hpmp.config.loading import validate
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.places import read_places
 from hpmp.inputs.stations import read_stations
+from hpmp.pipeline.job import peak_mb
 from hpmp.roads.road_map import RoadMap
 from hpmp.schedule.clock import run_clock
 from hpmp.schedule.fleet import Draw
@@ -192,7 +192,7 @@ def _timed_week(work: Path) -> None:
             work / "week.parquet", schedule_tables(run, labels["tour"], plan["station_id"])
         )
         seconds = planned - started, time.process_time() - found, found - planned
-        gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        gb = peak_mb() / 1000
         counts = len(run.trucks), np.isnan(run.haul_h).sum(), len(run.stops), len(run.rows)
         days = f"{np.nanmean(run.haul_h) / 24:.1f}"
         rows.append([kw, *counts, days, *(f"{each:.0f}" for each in seconds), f"{gb:.1f}"])

@@ -55,7 +55,7 @@ def job_log(snakemake: Any) -> Iterator[None]:
         sys.exit(f"hpmp: {place}: {DISK_FULL}. Free some space, and run the study again")
     gc.freeze()
     usage = resource.getrusage(resource.RUSAGE_SELF)
-    log.info("finished: %.2f CPU s, %.0f MB at most", usage.ru_utime + usage.ru_stime, _peak_mb())
+    log.info("finished: %.2f CPU s, %.0f MB at most", usage.ru_utime + usage.ru_stime, peak_mb())
 
 
 def tells_of_full_disk(text: str) -> bool:
@@ -64,7 +64,7 @@ def tells_of_full_disk(text: str) -> bool:
     return any(cause in text for cause in causes)
 
 
-def _peak_mb() -> float:
+def peak_mb() -> float:
     """Linux's rusage would start from the size of the Snakemake that forked this job."""
     status = Path("/proc/self/status")
     if not status.exists():
