@@ -12,7 +12,7 @@ import polars as pl
 from benchmarks.flows import GRAPH, TRAFFIC
 from benchmarks.national.inputs import TOWNS, national_inputs
 from benchmarks.national.runs import run_study
-from benchmarks.setting import federal_highways, new_parser, print_table, reference_data
+from benchmarks.setting import federal_highways, print_table, reference_data, run_parts
 from hpmp.config.loading import validate
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.places import read_places
@@ -202,15 +202,5 @@ def _timed_week(work: Path) -> None:
     print_table([*head, "Planning, CPU s", "Running and writing", "Sizing", "GB"], rows)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (demo, fleet, germany, planner, week)}
-    parser = new_parser(__doc__, "schedule")
-    parser.add_argument("--only", choices=parts)
-    options = parser.parse_args()
-    options.work.mkdir(parents=True, exist_ok=True)
-    for name in [options.only] if options.only else parts:
-        parts[name](options.work.resolve())
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, "schedule", demo, fleet, germany, planner, week)

@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from hpmp.roads.build import build_network
@@ -16,6 +16,17 @@ def new_parser(description: str | None, folder: str = "roads") -> argparse.Argum
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--work", type=Path, default=Path("results/benchmarks", folder))
     return parser
+
+
+def run_parts(description: str | None, folder: str, *parts: Callable[[Path], None]) -> None:
+    """Each in turn, or the one that `--only` names, with the work folder."""
+    parser = new_parser(description, folder)
+    parser.add_argument("--only", choices=[part.__name__ for part in parts])
+    options = parser.parse_args()
+    options.work.mkdir(parents=True, exist_ok=True)
+    for part in parts:
+        if options.only in (None, part.__name__):
+            part(options.work.resolve())
 
 
 def reference_data() -> Path:

@@ -12,7 +12,7 @@ import polars as pl
 
 from benchmarks.national.inputs import DAYS, DRIVERS, TOWNS, national_inputs
 from benchmarks.national.runs import from_scratch, run_study
-from benchmarks.setting import new_parser, print_table
+from benchmarks.setting import print_table, run_parts
 from benchmarks.sweep.fresh_drivers import filled, fresh_routes
 from benchmarks.sweep.other_fleets import HABITS, fleet_records
 from benchmarks.sweep.plans import Planner, Setting
@@ -109,16 +109,6 @@ def demo(work: Path) -> None:
     print_table(["The demo", "Stations", "Unseen"], ((*row[:2], f"{row[2]:.1%}") for row in rows))
 
 
-def main() -> None:
-    # The demo comes first, so that no timed job compiles kernels.
-    parts = {part.__name__: part for part in (demo, national, habits)}
-    parser = new_parser(__doc__, "national")
-    parser.add_argument("--only", choices=parts)
-    options = parser.parse_args()
-    options.work.mkdir(parents=True, exist_ok=True)
-    for name in [options.only] if options.only else parts:
-        parts[name](options.work.resolve())
-
-
 if __name__ == "__main__":
-    main()
+    # The demo comes first, so that no timed job compiles kernels.
+    run_parts(__doc__, "national", demo, national, habits)
