@@ -7,7 +7,7 @@ import polars as pl
 
 from hpmp.roads.road_map import RoadMap
 from hpmp.sphere import displaced, great_circle_km, to_lat_lon
-from hpmp.synthetic.fleet import START
+from hpmp.synthetic.fleet import START, draw_place
 from hpmp.synthetic.places import Places
 from hpmp.trips.connecting import connect
 from hpmp.trips.points import locate
@@ -45,7 +45,7 @@ def fleet_records(
 
 def depots(places: Places, rng: np.random.Generator) -> list[int]:
     """Rounds from a depot, mostly to its own customers, in small towns as often as in large."""
-    depot = _draw(rng, np.sqrt(places.weight))
+    depot = draw_place(rng, np.sqrt(places.weight))
     km = great_circle_km(places.xyz, places.xyz[depot])
     near = (km > 0) / (1 + (km / (TYPICAL_REACH_KM * rng.lognormal(0, 0.5))) ** 4)
     drops = rng.choice(len(km), (ROUNDS + CUSTOMERS, MOST_DROPS), p=near / near.sum())
@@ -63,16 +63,18 @@ def home_base(places: Places, rng: np.random.Generator) -> list[int]:
     def onward(tour: list[int], km: np.ndarray) -> int:
         if tour[-1] != tour[0] and rng.random() < 0.5:
             return tour[0]
-        return _draw(rng, places.weight * (km > 50) * np.exp(-km / 600))
+        return draw_place(rng, places.weight * (km > 50) * np.exp(-km / 600))
 
-    return _wander(places, _draw(rng, places.weight), onward)
+    return _wander(places, draw_place(rng, places.weight), onward)
 
 
 def gravity(places: Places, rng: np.random.Generator) -> list[int]:
     """From load to load by the gravity model that fits Brazil's counts, with many short trips."""
     pull = places.weight**0.7
     return _wander(
-        places, _draw(rng, pull), lambda _, km: _draw(rng, pull * (km > 0) * (km + 50) ** -1.5)
+        places,
+        draw_place(rng, pull),
+        lambda _, km: draw_place(rng, pull * (km > 0) * (km + 50) ** -1.5),
     )
 
 
@@ -81,10 +83,10 @@ def trunk_and_feeder(places: Places, rng: np.random.Generator) -> list[int]:
 
     def onward(tour: list[int], km: np.ndarray) -> int:
         if len(tour) % 2:
-            return _draw(rng, np.sqrt(places.weight) * (km > 0) / (1 + (km / 80) ** 4))
-        return _draw(rng, places.weight**1.3 * (km > 200) / (km + 200) ** 2)
+            return draw_place(rng, np.sqrt(places.weight) * (km > 0) / (1 + (km / 80) ** 4))
+        return draw_place(rng, places.weight**1.3 * (km > 200) / (km + 200) ** 2)
 
-    return _wander(places, _draw(rng, places.weight**1.3), onward)
+    return _wander(places, draw_place(rng, places.weight**1.3), onward)
 
 
 HABITS: list[Habit] = [trunk_and_feeder, gravity, home_base, depots]
@@ -100,7 +102,3 @@ def _wander(
         tour.append(onward(tour, km))
         driven_km += km[tour[-1]]
     return tour
-
-
-def _draw(rng: np.random.Generator, weight: np.ndarray) -> int:
-    return int(rng.choice(len(weight), p=weight / weight.sum()))

@@ -56,7 +56,7 @@ def generate_fleet(
         true_xyz = locate(roads.network, legs, np.full(len(km), driver), km)
         records.append(_observe(rng, ids[driver], hours, true_xyz))
         if rng.random() < faulty_share:
-            default_xyz = places.xyz[_draw(rng, places.weight)]
+            default_xyz = places.xyz[draw_place(rng, places.weight)]
             records[-1] = with_receiver_faults(records[-1], rng, default_xyz)
     driven_km = np.abs(legs.to_km - legs.from_km) * ~is_ferry[legs.edge]
     true_km = np.add.reduceat(driven_km, legs.first[:-1]).round(3)
@@ -73,7 +73,7 @@ class _Planner:
         self.scale_km = min(TRIP_SCALE_KM, extent_km / 4)
 
     def tour(self, rng: np.random.Generator, total_hours: float) -> tuple[np.ndarray, _Diary]:
-        stops = [_draw(rng, self.places.weight)]
+        stops = [draw_place(rng, self.places.weight)]
         speed_kmh = rng.uniform(55, 75)
         hours, km = [0.0, rng.uniform(0, min(24, total_hours / 2))], [0.0, 0.0]
         while hours[-1] < total_hours:
@@ -94,7 +94,7 @@ class _Planner:
 
     def _destination(self, rng: np.random.Generator, origin: int) -> int:
         scaled = great_circle_km(self.places.xyz, self.places.xyz[origin]) / self.scale_km
-        return _draw(rng, self.places.weight * scaled * np.exp(-scaled))
+        return draw_place(rng, self.places.weight * scaled * np.exp(-scaled))
 
     def _road_km(self, origin: int, destination: int) -> float:
         edge, offset_km = self.places.edge, self.places.offset_km
@@ -102,7 +102,7 @@ class _Planner:
         return float(road_distances_km(self.roads.network, self.roads.hierarchy, *spots)[0])
 
 
-def _draw(rng: np.random.Generator, weights: np.ndarray) -> int:
+def draw_place(rng: np.random.Generator, weights: np.ndarray) -> int:
     cumulative = np.cumsum(weights)
     return int(np.searchsorted(cumulative, rng.random() * cumulative[-1], side="right"))
 
