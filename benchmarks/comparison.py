@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from benchmarks.national.inputs import DAYS, DRIVERS, REAL_STATIONS, SEED, TOWNS, national_inputs
-from benchmarks.national.runs import run_study
-from benchmarks.setting import new_parser, print_table
+from benchmarks.national.runs import from_scratch, run_study
+from benchmarks.setting import print_table, run_parts
 from benchmarks.sweep.equal_coverage import print_equal_coverage
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.places import read_places
@@ -25,7 +25,8 @@ def city_fleet(work: Path, inputs: dict[str, object]) -> tuple[dict[str, object]
     return {"inputs": inputs | {"records": None}, "synthetic": synthetic}, towns
 
 
-def real_stations(work: Path, inputs: dict[str, object]) -> None:
+def real_stations(work: Path) -> None:
+    inputs = national_inputs(work)
     study = {
         "name": "real-stations",
         "inputs": inputs | {"stations": str(REAL_STATIONS), "synthetic": ["records"]},
@@ -34,6 +35,7 @@ def real_stations(work: Path, inputs: dict[str, object]) -> None:
         "evaluation": {"holdout": 0},
     }
     folder, rows = work / "results/real-stations", []
+    shutil.rmtree(folder, ignore_errors=True)
     for new_sites in (False, True):
         config = study | {"route_cover": {"new_sites": new_sites, "protect": "seen"}}
         run_study(work, config, "metrics.csv", "gaps.geojson")
@@ -46,33 +48,21 @@ def real_stations(work: Path, inputs: dict[str, object]) -> None:
     print(len(read_json(folder / "gaps.geojson")["features"]), "gaps")
 
 
-def sweep_towns(work: Path, inputs: dict[str, object]) -> None:
+def sweep_towns(work: Path) -> None:
     towns = read_places([TOWNS], TableOptions()).table
-    sweep(work, {"name": "sweep-towns", "inputs": inputs}, towns)
+    sweep(work, {"name": "sweep-towns", "inputs": national_inputs(work)}, towns)
 
 
-def sweep_cities(work: Path, inputs: dict[str, object]) -> None:
-    fleet, towns = city_fleet(work, inputs)
+def sweep_cities(work: Path) -> None:
+    fleet, towns = city_fleet(work, national_inputs(work))
     sweep(work, fleet | {"name": "sweep-cities"}, towns)
 
 
 def sweep(work: Path, study: dict[str, object], towns: pl.DataFrame) -> None:
-    run_study(work, study, "demand.parquet", "work/sites.parquet")
+    from_scratch(work, study, "demand.parquet", "work/sites.parquet")
     print(f"\nAt equal coverage of unseen drivers: {study['name']}")
     print_equal_coverage(work / f"results/{study['name']}", towns)
 
 
-def main() -> None:
-    every = sweep_towns, sweep_cities, real_stations
-    parts = {part.__name__: part for part in every}
-    parser = new_parser(__doc__, "national")
-    parser.add_argument("--only", choices=parts)
-    options = parser.parse_args()
-    work = options.work.resolve()
-    for name in [options.only] if options.only else parts:
-        shutil.rmtree(work / "results" / name.replace("_", "-"), ignore_errors=True)
-        parts[name](work, national_inputs(work))
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, "national", sweep_towns, sweep_cities, real_stations)
