@@ -12,6 +12,7 @@ import numpy as np
 from hpmp.errors import InputError
 from hpmp.inputs.files import companion_files, plainly_named
 from hpmp.roads.formats import first_line
+from hpmp.roads.server_pages import check_whole_answer
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +44,7 @@ def read_frame(path: Path, layer: str | None) -> Any:
         raise InputError(f"{path}: has the line layers {names}. Name one in roads.layer")
     if not isinstance(frame, geopandas.GeoDataFrame):
         raise InputError(f"{path}: has no geometry. Set inputs.roads to a line layer")
+    check_whole_answer(path, len(frame))
     return _in_degrees(path, frame)
 
 
