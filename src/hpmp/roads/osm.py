@@ -16,6 +16,9 @@ from hpmp.roads.tags import Wanted
 
 log = logging.getLogger(__name__)
 
+# An extract that is clipped at its border cuts a few ways, and is none the worse for it.
+USUAL_CUT_SHARE = 0.05
+
 
 def read_osm(
     path: Path,
@@ -50,4 +53,17 @@ def read_osm(
         )
     nodes_found = sizes - np.bincount(way[np.isnan(lon_lat[:, 0])], minlength=len(sizes))
     not_lines = sum(not meanings[row].dropped for row in np.flatnonzero(nodes_found < 2))
-    return lines, counts | {"dropped_not_lines": not_lines, "osm_features": len(meanings)}
+    counts |= {"dropped_not_lines": not_lines, "osm_features": len(meanings)}
+    is_kept = np.array([not meaning.dropped for meaning in meanings])
+    return lines, counts | _count_cut_ways(path, sizes[is_kept], nodes_found[is_kept])
+
+
+def _count_cut_ways(path: Path, sizes: np.ndarray, nodes_found: np.ndarray) -> dict[str, int]:
+    cut = int((nodes_found < sizes).sum())
+    if cut > USUAL_CUT_SHARE * len(sizes):
+        log.warning(
+            "%s: %d of %d roads are cut, as the file lacks %d of their nodes. Export it with whole "
+            "ways, as `osmium extract` does",
+            *(path, cut, len(sizes), (sizes - nodes_found).sum()),
+        )
+    return {"cut_ways": cut} if cut else {}

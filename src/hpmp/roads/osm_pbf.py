@@ -3,6 +3,7 @@
 import math
 import struct
 from array import array
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -37,10 +38,14 @@ def _read(path: Path, interpreter: Interpreter, threads: int) -> Ways:
     locator = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locator.ignore_errors()
     with osmium.io.Reader(file, osmium.osm.NODE, thread_pool=pool) as reader:
-        osmium.apply(reader, locator)
+        features = (reader.header().get(f"pbf_optional_feature_{n}") for n in count())
+        are_located = "LocationsOnWays" in takewhile(bool, features)
+        if not are_located:
+            osmium.apply(reader, locator)
     ways: Any = osmium.FileProcessor(file, osmium.osm.WAY, pool)
     ways.with_filter(osmium.filter.KeyFilter("highway", "route", "ferry", "man_made"))
-    ways.with_filter(locator)
+    if not are_located:  # the locator would blank the places of nodes that the file leaves out
+        ways.with_filter(locator)
 
     factory, every_node = osmium.geom.WKBFactory(), osmium.geom.use_nodes.ALL
     places, sizes, meanings = bytearray(), array("i"), []
@@ -59,7 +64,7 @@ def _read(path: Path, interpreter: Interpreter, threads: int) -> Ways:
                 digits = factory.create_linestring(way, every_node)
                 places += bytes.fromhex(digits[WKB_HEADER_DIGITS:])
             except (osmium.InvalidLocationError, RuntimeError):
-                _add_nodes(way, places, new_nodes)
+                _add_nodes(way, places, new_nodes, are_located)
         sizes.append((len(places) - start) // 16)
 
     lon_lat = np.frombuffer(places).reshape(-1, 2)
@@ -71,10 +76,15 @@ def _read(path: Path, interpreter: Interpreter, threads: int) -> Ways:
     return lon_lat, np.array(sizes), meanings, names
 
 
-def _add_nodes(way: Any, places: bytearray, new_nodes: dict[int, list[int]]) -> None:
-    """An editor gives new nodes negative ids, which osmium does not index: note their rows."""
+def _add_nodes(
+    way: Any, places: bytearray, new_nodes: dict[int, list[int]], are_located: bool
+) -> None:
+    """Add a way's places, and note the rows of nodes that were not indexed.
+
+    An editor gives new nodes negative ids, which osmium does not index.
+    """
     for node in way.nodes:
-        if node.ref < 0:
+        if not node.location.valid() and (node.ref < 0 or are_located):
             new_nodes.setdefault(node.ref, []).append(len(places) // 16)
         place = (node.lon, node.lat) if node.location.valid() else (math.nan, math.nan)
         places += struct.pack("dd", *place)
