@@ -1,3 +1,5 @@
+import re
+
 import networkx
 import pyproj
 import pytest
@@ -95,3 +97,15 @@ def test_the_crs_of_early_osmnx(tmp_path):
     graph.graph["crs"] = "{'init': 'epsg:4326'}"
     networkx.write_graphml(graph, path)
     assert read(path)[1]["road_km"] == 3
+
+
+@pytest.mark.parametrize("edge_id", ['id="0"', ""])
+@pytest.mark.parametrize("root", [r"\g<0>", "<graphml>"], ids=["namespace", "none"])
+def test_parallel_edges_with_one_id_are_both_kept(tmp_path, edge_id, root):
+    graph = graph_of(([0, 4], {}), ([0, (0, 3), 4], {}))
+    networkx.set_edge_attributes(graph, "0", "key")
+    path = saved(graph, tmp_path)
+    text = re.sub(r'(<edge [^>]*)id="\d"', rf"\1{edge_id}", path.read_text())
+    path.write_text(re.sub("<graphml[^>]*>", root, text))
+    network, counts = read(path)
+    assert (km_on(network, 0, 4), counts["road_km"]) == (4, 4 + 8)

@@ -4,7 +4,7 @@ import math
 import re
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import ParseError, parse
 
 import numpy as np
 import polars as pl
@@ -109,11 +109,24 @@ def graph_lines(
 
 
 def read_graph(path: Path) -> Any:
+    """The first graph of a GraphML file, with every edge whatever its id."""
     import networkx
+    from networkx.readwrite.graphml import GraphMLReader
 
     try:
         with open_unpacked(path) as file:
-            return networkx.read_graphml(file, force_multigraph=True)
+            root = parse(file).getroot()
+        namespace = f"{{{GraphMLReader.NS_GRAPHML}}}"
+        if root.tag == "graphml":  # written with no namespace
+            for element in root.iter():
+                element.tag = element.tag if "}" in element.tag else namespace + element.tag
+        # NetworkX takes an id for the edge's key, and overwrites a parallel edge that shares it.
+        for number, edge in enumerate(root.iter(f"{namespace}edge")):
+            edge.set("id", str(number))
+        if (graph := root.find(f"{namespace}graph")) is None:
+            raise ValueError("it holds no graph")
+        reader = GraphMLReader(force_multigraph=True)
+        return reader.make_graph(graph, *reader.find_graphml_keys(root))
     except (
         ParseError,
         networkx.NetworkXError,
