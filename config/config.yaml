@@ -319,13 +319,16 @@ fanout:
 reading:
   # How to read GPS records. Every key but the time zone is found from the file if left out.
   records:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
@@ -339,13 +342,16 @@ reading:
     driver_level: null
   # How to read flows. They have no coordinates, so `crs` and `units_per_degree` do nothing.
   flows:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
@@ -353,15 +359,22 @@ reading:
     units_per_degree: null
     # What the volumes are trucks per. null: as the header says, as in trucks_per_year.
     period: null
+    # What to do with a pair's rows that differ in a year, or in a column not known. null: ask.
+    repeats: null
+    # The mean payload, empty runs included, by which volumes in tonnes become trucks.
+    tonnes_per_truck: null
   # How to read traffic counts. Every key is found from the file if left out.
   counts:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
@@ -369,15 +382,21 @@ reading:
     units_per_degree: null
     # What the volumes are trucks per. null: as the header says, as in trucks_per_year.
     period: null
+    # What to do with a site's rows that differ in a year, or in a column not known. keep: every
+    # row is a count of its own. null: ask.
+    repeats: null
   # How to read a table of zones. Every key is found from the file if left out.
   zones:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
@@ -385,41 +404,52 @@ reading:
     units_per_degree: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   stations:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
     # Coordinates are whole numbers of this many to a degree. null: as the roads show.
     units_per_degree: null
-  # How to read a table of stations or places. Every key is found from the file if left out.
+  # How to read the chargers that are built. Every key is found from the file if left out.
   existing:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
     # Coordinates are whole numbers of this many to a degree. null: as the roads show.
     units_per_degree: null
+    # The least power of a plug that counts as a truck's, such as 150. null: any.
+    min_power_kw: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   places:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null
@@ -427,13 +457,16 @@ reading:
     units_per_degree: null
   # How to read a table of stations or places. Every key is found from the file if left out.
   plans:
-    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    # Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one. An
+    # amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`.
     columns: {}
+    # Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`.
+    where: {}
     # Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252.
     encoding: null
     # The mark before the decimals, where a number such as 1.500 can be read both ways.
     decimal_mark: null
-    # The sheet of a workbook, or the layer of a GeoPackage, where several could be meant.
+    # The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant.
     layer: null
     # Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84.
     crs: null

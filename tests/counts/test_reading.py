@@ -55,7 +55,6 @@ def test_a_brazilian_table_with_yearly_volumes_keeps_every_row(tmp_path):
     ("text", "message"),
     [
         ("lat,lon,aadt\n-15,-47,9000\n", "no column is sure to count only trucks"),
-        ("lat,lon,aadt,truck_pct\n-15,-47,9000,12\n", "no column is sure to count only trucks"),
         ("lat,lon,trucks\n-15,-47,9000\n", "per day or per year"),
         ("lat,lon,trucks_per_day\n-15,-47,-1\n", "row 2.*is negative"),
         ("lat,lon,trucks_per_day\n-15,-47,\n", "no row has both a position and trucks"),
@@ -69,8 +68,8 @@ def test_what_could_be_misread_is_refused(tmp_path, text, message):
 
 
 def test_a_column_of_directions_is_pointed_out(tmp_path):
-    notes = read(tmp_path / "counts.csv", "lat,lon,sentido,trucks_per_day\n-15,-47,N,9\n").notes
-    assert any("'sentido' is not used" in note for note in notes)
+    reading = read(tmp_path / "counts.csv", "lat,lon,sentido,trucks_per_day\n-15,-47,N,9\n")
+    assert "'sentido' is not used" in reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -90,3 +89,24 @@ def test_dnits_file_is_read_as_it_is(reference_data):
     table = read(path).table
     assert table["observed"].equals(pl.read_parquet(path)["heavy_per_day"])
     assert (table["observed"].count(), table["line"].count()) == (5117, 7087)
+
+
+def test_basts_file_is_read_as_it_is(reference_data):
+    observed = read(reference_data / "europe/germany_counts_bast_2023.csv").table["observed"]
+    assert (len(observed), observed.count(), observed.sum()) == (2116, 1464, 7_080_517)
+
+
+@pytest.mark.parametrize("kind", ["geojson", "wkt"])
+def test_a_multipoint_is_one_site_unless_its_points_lie_far_apart(tmp_path, kind):
+    def read_points(*points):
+        shape = shapely.MultiPoint(points)
+        if kind == "wkt":
+            return read(tmp_path / "counts.csv", f'wkt,TruckAADT\n"{shape.wkt}",640\n')
+        layer = geopandas.GeoDataFrame({"TruckAADT": [640]}, geometry=[shape], crs=4326)
+        layer.to_crs(31983).to_file(tmp_path / "counts.geojson")
+        return read(tmp_path / "counts.geojson")
+
+    table = read_points((-47.0001, -15), (-46.9999, -15)).table
+    assert table["observed", "lat", "lon"].rows() == [pytest.approx((640, -15, -47))]
+    with pytest.raises(InputError, match="over 1 km apart"):
+        read_points((-47, -15), (-47.5, -15))

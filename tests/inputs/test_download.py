@@ -98,7 +98,7 @@ def test_every_page_of_the_api_is_gathered(announced, server, tmp_path):
     assert server.paths[1:] == [f"/v1?uf=RJ&numeropagina={number}" for number in (2, 2, 3)]
     reading = read_stations([tmp_path / "a.json"], TableOptions())
     assert reading.table["lat"].to_list() == [-1.5, -2.5, -3.5]
-    assert any("announced" in note for note in reading.notes) == (announced > 3)
+    assert any("announced" in note for note in reading.warnings) == (announced > 3)
 
 
 @pytest.mark.parametrize("second", [page(1), answer(b'{"succeeded": false}')])

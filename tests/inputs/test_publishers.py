@@ -91,7 +91,7 @@ def test_the_afdc(write):
     reading = read(path, "existing")
     assert reading.table["station_id"].to_list() == ["0"]
     assert reading.counts["dropped_not_electric"] == 1
-    assert "only 4 of the 9 rows that the AFDC announced" in reading.notes
+    assert "only 4 of the 9 rows that the server announced" in reading.warnings[0]
     assert read(path).table.shape == (4, 5)  # as sites, all will do
     assert read(write(json.dumps(rows[1:])), "existing").table.is_empty()
 

@@ -54,7 +54,7 @@ def test_anp_api_page(reference_data):
         (first["cnpj"], float(first["latitude"]), float(first["longitude"]))
     }
     assert reading.counts["dropped_no_coordinates"] == 1
-    assert any("announced" in note for note in reading.notes)
+    assert any("announced" in note for note in reading.warnings)
 
 
 def test_chargers(reference_data):

@@ -9,6 +9,7 @@ from tests.support.project import COUNTED, DIGESTS, ROOT, SMALL, ZONED, changed
 
 MODELS = ["greedy", "route_cover_full", "gaps"]
 READ_OPTIONS = {
+    "where": {"year": 2030},
     "encoding": "utf-8",
     "decimal_mark": ".",
     "layer": "other",
@@ -175,6 +176,10 @@ KEYS = {
     },
     "reading.flows.columns": ({"trucks": "per day"}, ["flows"]),
     "reading.flows.period": ("year", ["flows"]),
+    "reading.flows.repeats": ("add", ["flows"]),
+    "reading.flows.tonnes_per_truck": (14, ["flows"]),
+    "reading.counts.repeats": ("add", ["match_counts"]),
+    "reading.existing.min_power_kw": (150, ["candidates"]),
     "reading.counts.period": ("week", ["match_counts"]),
     "scenarios": ({"money.currency": ["R$"]}, ["scenarios"]),
 }

@@ -11,6 +11,7 @@ rule match_counts:
         evidence=OWN / "work/counts/evidence.arrays",
         pairs=OWN / "work/counts/pairs.parquet",
         pairs_tally=OWN / "work/counts/pairs.json",
+        zones=OWN / "work/counts/zones.parquet",
         counts=OWN / "work/counts/counts.parquet",
         edges=OWN / "work/counts/edges.parquet",
         tally=OWN / "work/tallies/counts.json",

@@ -31,7 +31,7 @@ rule flows:
     """Read the flows, and make a trip of each pair that a road joins."""
     input:
         roads=ROADS,
-        zones=ZONES,
+        zones=made("counts", "work/counts/zones.parquet") if study.inputs.counts else ZONES,
         made=made_files("inputs.flows"),
         fitted=made("fit", "work/counts/flows.parquet") if study.inputs.counts else [],
         pairs_tally=made("counts", "work/counts/pairs.json") if study.inputs.counts else [],

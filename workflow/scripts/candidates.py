@@ -20,17 +20,18 @@ with job_log(snakemake):
     else:
         marked = mark_candidates(roads, read_parquet(snakemake.input.stand_ins), np.inf)
         stations = Reading(marked, **read_json(snakemake.input.stand_ins_tally))
-    counts, notes, existing = stations.counts, stations.notes, None
+    counts, notes, warnings, existing = stations.counts, stations.notes, stations.warnings, None
     if params.existing["paths"]:
         built = read_marked_stations(
             roads, params.existing["paths"], params.existing_reading, "existing", near_km
         )
         counts = counts | {f"existing_{name}": count for name, count in built.counts.items()}
         notes, existing = notes + built.notes, built.table
+        warnings = warnings + [f"existing chargers: {warning}" for warning in built.warnings]
     sites, site_counts = gather_sites(stations.table, existing, params.unit_cost)
     published = ["station_id", "lat", "lon", "candidate", "name", "cost", "road_distance_km"]
     write_parquet(
         snakemake.output.stations, stations.table.select(*published, "^(excluded|max_.*)$")
     )
     write_parquet(snakemake.output.sites, sites)
-    write_tally(snakemake.output.tally, counts | site_counts, notes)
+    write_tally(snakemake.output.tally, counts | site_counts, notes, warnings)

@@ -18,4 +18,4 @@ with job_log(snakemake):
         params.cleaning,
     )
     write_parquet(output.drivers, cleaned.table)
-    write_tally(output.tally, cleaned.counts, cleaned.notes)
+    write_tally(output.tally, cleaned.counts, cleaned.notes, cleaned.warnings)

@@ -24,4 +24,4 @@ with job_log(snakemake):
         write_csv(output.table, routed.table)
     save_arrays(output.trips, routed.trips)
     write_parquet(output.labels, routed.table.drop("km"))
-    write_tally(output.tally, routed.counts, routed.notes)
+    write_tally(output.tally, routed.counts, routed.notes, routed.warnings)

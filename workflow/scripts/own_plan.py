@@ -13,4 +13,4 @@ with job_log(snakemake):
     )
     plan = own_plan(reading.table, read_parquet(snakemake.input.sites), snakemake.params.unit_cost)
     plan.summary.update(reading.counts)
-    save_plan(plan, snakemake.output, reading.notes)
+    save_plan(plan, snakemake.output, reading.notes, reading.warnings)

@@ -16,11 +16,12 @@ with job_log(snakemake):
     params, files = snakemake.params, [Path(file) for file in snakemake.params.places["paths"]]
     roads = load_arrays(snakemake.input.roads, RoadMap)
     notes: list[str] = []
+    warnings: list[str] = []
     if files:
         reading = read_places(files, TableOptions(**params.reading), near_roads(roads))
         check_near_roads(roads, reading.table, files, "places")
         places, counts = attach_places(roads, reading.table)
-        counts, notes = reading.counts | counts, reading.notes
+        counts, notes, warnings = reading.counts | counts, reading.notes, reading.warnings
     elif params.is_demo:
         places, counts = attach_places(roads, cities())
     else:
@@ -32,4 +33,4 @@ with job_log(snakemake):
     write_csv(snakemake.output.records, fleet.records)
     write_csv(snakemake.output.true_km, fleet.true_km)
     save_arrays(snakemake.output.truth, fleet.true_legs)
-    write_tally(snakemake.output.tally, counts, notes)
+    write_tally(snakemake.output.tally, counts, notes, warnings)

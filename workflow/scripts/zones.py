@@ -21,4 +21,4 @@ with job_log(snakemake):
     else:
         zones = nodes_as_zones(placed_nodes(roads, Path(params.roads["paths"][0])))
     write_parquet(snakemake.output.zones, zones.table)
-    write_tally(snakemake.output.tally, zones.counts, zones.notes)
+    write_tally(snakemake.output.tally, zones.counts, zones.notes, zones.warnings)

@@ -4,7 +4,7 @@ import os
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,9 +43,12 @@ def read_table(table: Table, name: str, read: Callable[[list[Path]], Reading]) -
             raise InputError(str(error).replace(str(path), name)) from None
 
 
-def warn_of_dropped(name: str, counts: Mapping[str, float]) -> None:
+def warn_of_losses(name: str, counts: Mapping[str, float], warnings: Sequence[str]) -> None:
+    """Warn of what a reader dropped, and pass on its own warnings."""
     if dropped := {key: count for key, count in counts.items() if "dropped" in key and count}:
         warn(f"{name}: {dropped}")
+    for warning in warnings:
+        warn(f"{name}: {warning}")
 
 
 def warn(message: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hpmp.api.arguments import Table, checked, read_table, warn, warn_of_dropped
+from hpmp.api.arguments import Table, checked, read_table, warn, warn_of_losses
 from hpmp.api.routes import FilledRoutes, RoutedFlows
 from hpmp.errors import InputError
 from hpmp.flows.sites import stand_in_sites
@@ -82,7 +82,7 @@ def solve_hpmp(
     settings = checked(hpmp={"resolution": resolution, "p": p}).hpmp
     options = TableOptions(columns={"weight": weight} if weight else {})
     reading = read_table(demand, "demand", partial(read_places, options=options))
-    warn_of_dropped("demand", reading.counts)
+    warn_of_losses("demand", reading.counts, reading.warnings)
     points, sites = reading.table, _stations(stations, "stations")
     trucks = points["weight"].to_numpy() if weight else np.ones(len(points))
     lat, lon = points["lat"].to_numpy(), points["lon"].to_numpy()
@@ -203,9 +203,9 @@ def score_plan(
 
 def _stations(table: Table, key: str) -> pl.DataFrame:
     reading = read_table(table, key, partial(read_stations, options=TableOptions(), key=key))
-    warn_of_dropped(key, reading.counts)
+    warn_of_losses(key, reading.counts, reading.warnings)
     stations = reading.table
     if "excluded" in stations.columns:
-        warn(f"{key}: {stations['excluded'].count()} are shut or sell no diesel")
+        warn(f"{key}: {stations['excluded'].count()} are shut, closed to trucks or sell no diesel")
         stations = stations.filter(pl.col("excluded").is_null())
     return stations.with_columns(pl.col("cost").fill_null(1.0), existing=False)

@@ -1,6 +1,7 @@
 """From records or flows to routes."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from hpmp.api.arguments import Table, checked, read_table, warn_of_dropped
+from hpmp.api.arguments import Table, checked, read_table, warn_of_losses
 from hpmp.config.study import Study
 from hpmp.errors import InputError
 from hpmp.flows import routing
@@ -69,7 +70,7 @@ def fill_routes(
     road_map = _road_map(_road_source(roads), study)
     read = partial(read_records, options=study.reading.records, near=near_roads(road_map))
     reading = read_table(records, "records", read)
-    warn_of_dropped("records", reading.counts)
+    warn_of_losses("records", reading.counts, reading.warnings)
     check_near_roads(road_map, reading.table, [Path("records")], "records")
     fleet, drivers, counts = clean(
         reading.table, road_map, rows_read=reading.rows_read, **study.cleaning.model_dump()
@@ -92,6 +93,7 @@ def route_flows(
     max_extra: float = 0,
     length_attribute: str | None = None,
     length_unit: str | None = None,
+    reading: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> RoutedFlows:
     """Send each flow along its shortest path.
 
@@ -105,6 +107,7 @@ def route_flows(
         max_extra: A truck may take a path this share longer than its shortest.
         length_attribute: Of the graph's edges, if its name is unusual, as "weight" is.
         length_unit: "km", "m" or "mi", if the drawn lengths do not show it.
+        reading: A study's `reading` section, as in `{"flows": {"where": {"year": 2030}}}`.
 
     Returns:
         The routes, with a row for each pair that is kept. A warning counts the others.
@@ -113,10 +116,11 @@ def route_flows(
         routes = hpmp.route_flows(graph, flows, max_extra=0.1)
     """
     driving = {"start_charge": start_charge, "end_charge": end_charge, "max_extra": max_extra}
+    options = reading or {}
     study = checked(
         flows=driving,
         roads={"length_attribute": length_attribute, "length_unit": length_unit},
-        reading={"flows": {"period": period}},
+        reading={**options, "flows": {"period": period, **options.get("flows", {})}},
     )
     source = _road_source(roads)
     road_map = _road_map(source, study)
@@ -126,13 +130,13 @@ def route_flows(
     else:
         read = partial(read_zones, options=study.reading.zones, near=near_roads(road_map))
         ends = read_table(zones, "zones", read)
-        warn_of_dropped("zones", ends.counts)
+        warn_of_losses("zones", ends.counts, ends.warnings)
         check_near_roads(road_map, ends.table, [Path("zones")], "zones")
         ends = placed_zones(road_map, ends, study.flows.max_road_distance_km)
-    reading = read_table(flows, "flows", partial(read_flows, options=study.reading.flows))
+    given = read_table(flows, "flows", partial(read_flows, options=study.reading.flows))
     driving = study.flows.model_dump(include=set(driving))
-    routed = routing.route_flows(road_map, ends.table, reading, **driving, source="flows")
-    warn_of_dropped("flows", routed.counts)
+    routed = routing.route_flows(road_map, ends.table, given, **driving, source="flows")
+    warn_of_losses("flows", routed.counts, routed.warnings + routed.notes[len(given.notes) :])
     return RoutedFlows(routed.table, routed.counts, road_map, routed.trips, ends.table, nodes)
 
 

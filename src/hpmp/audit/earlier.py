@@ -18,6 +18,7 @@ UNSTATED: dict[str, dict[str, Any]] = {
     "simulation": {"days": "fleet"},
     "schedule": {"plans": []},
 }
+UNSTATED_READING = {"flows": {"repeats": "add"}, "counts": {"repeats": "keep"}}
 # Results that the first release did not write, and so are no fault where a manifest of other code
 # lacks them.
 LATER_RESULTS = {"off_road.geojson", "outages.csv"}
@@ -42,6 +43,8 @@ def as_it_ran(config: Mapping[str, Any]) -> dict[str, Any]:
     whole = copy.deepcopy(dict(config))
     # This came with off_road_m, and only later had a key of its own.
     whole["matching"] = {"refine": "off_road_m" in whole["matching"]} | whole["matching"]
+    for table, keys in UNSTATED_READING.items():
+        whole["reading"][table] = keys | whole["reading"].get(table, {})
     return whole | {name: keys | whole.get(name, {}) for name, keys in UNSTATED.items()}
 
 

@@ -39,6 +39,7 @@ class _Manifest(BaseModel, strict=True):
     byproducts: Digests = {}
     stages: dict[str, Digests]
     counts: dict[str, dict[str, Any]]
+    warnings: dict[str, list[str]] = {}
     solves: dict[str, dict[str, Any]]
     code: _Code
     python: str

@@ -52,6 +52,11 @@ def describe_study(
         "notes": {
             step: tally["notes"] for step, tally in (steps | plans).items() if tally["notes"]
         },
+        "warnings": {
+            step: tally["warnings"]
+            for step, tally in (steps | plans).items()
+            if "warnings" in tally
+        },
         "solves": {plan: tally["counts"] for plan, tally in plans.items()},
         "results": {
             name: results[name] for name in sorted(results) if not name.startswith(f"{WORK}/")

@@ -14,8 +14,9 @@ from hpmp.counts.evidence import gather_evidence
 from hpmp.counts.fitting import Fitter
 from hpmp.errors import InputError
 from hpmp.flows.ends import nodes_as_zones, placed_nodes, placed_zones
-from hpmp.flows.routing import route_flows
+from hpmp.flows.routing import RoutedFlows, route_flows
 from hpmp.flows.sites import stand_in_sites
+from hpmp.inputs.columns import listed as quoted
 from hpmp.inputs.counts import read_counts
 from hpmp.inputs.download import public_url
 from hpmp.inputs.flows import read_flows
@@ -26,7 +27,8 @@ from hpmp.inputs.stations import read_stations
 from hpmp.inputs.zones import read_zones
 from hpmp.pipeline.launch import STUDY_FILE, workflow_root
 from hpmp.pipeline.study_inputs import StudyInputs
-from hpmp.report.lost_flows import loss_sentences
+from hpmp.pipeline.tally import logged_warnings
+from hpmp.report.lost_flows import loss_sentences, lost_trucks
 from hpmp.report.route_trust import trust_sentences
 from hpmp.roads.from_file import read_network
 from hpmp.roads.placement import Extent, check_near_roads, extent, near_roads
@@ -37,9 +39,20 @@ from hpmp.sphere import to_lat_lon
 from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.review import review_routes
-from hpmp.wording import counted, listed
+from hpmp.wording import counted, listed, percent
 
 LARGEST_ROADS_MB = 50  # a larger file takes minutes
+MOST_LOST_SHARE = 0.1  # of an input, with no warning
+# Reasons for dropping a row that are no choice of the user's or the publisher's.
+_FLAWS = (
+    "no_coordinates",
+    "unreadable",
+    "out_of_range",
+    "no_id",
+    "no_time",
+    "no_driver",
+    "same_time",
+)
 _READ_LAST = {"inputs.flows": 1, "inputs.counts": 2}
 
 
@@ -57,7 +70,11 @@ def main(files: list[Path], configfile: list[Path]) -> int:
     if scenarios:
         keys = list(study.scenarios)
         print(f"scenarios: {counted(len(scenarios), 'combination')} of {listed(keys)}\n")
-    print(f"No fault found. Results will go to {checker.sources.folder}.")
+    verdict = "No fault found."
+    if checker.warnings:
+        print(*dict.fromkeys(checker.warnings), "", sep="\n")
+        verdict = "The study can run, but check what is warned of above."
+    print(f"{verdict} Results will go to {checker.sources.folder}.")
     return 0
 
 
@@ -70,6 +87,8 @@ class _Checker:
         self.region: Extent | None = None
         self.zones: pl.DataFrame | None = None
         self.flows: Reading | None = None
+        self.warnings: list[str] = []
+        self.key = ""
 
     def check(self, key: str) -> str | None:
         """Print what the input holds; return its error, if it has one."""
@@ -78,6 +97,7 @@ class _Checker:
             return None
         files, url = self.sources.files(key), self.sources.urls.get(key)
         checker = self if key == plain_key(key) else copy.copy(self)  # a scenario's leaves no trace
+        checker.key = key
         print(f"{key}: {public_url(url) if url else self.sources.specs[key]}", flush=True)
         try:
             if not files[0].exists():
@@ -96,12 +116,27 @@ class _Checker:
             print()
         return None
 
+    def _warn(self, *warnings: str) -> None:
+        self.warnings += [f"warning: {self.key}: {warning}" for warning in warnings]
+
+    def _show(self, reading: Reading | RoutedFlows) -> None:
+        for note in reading.notes:
+            print(f"  {note}")
+        _print_counts(reading.counts)
+        self._warn(*reading.warnings)
+
+    def _warn_of_loss(self, lost: float, whole: float, what: str) -> None:
+        if lost > MOST_LOST_SHARE * whole:
+            self._warn(f"{percent(lost / whole)} of {what}; the reasons are listed above")
+
     def _read_roads(self, path: Path) -> None:
         if path.stat().st_size > LARGEST_ROADS_MB * 1e6:
             self.region = _stated_extent(path)
             print(f"  too large to read in seconds; its stated extent: {self.region or 'none'}")
             return
-        network, counts = read_network(path, **self.study.roads.model_dump())
+        with logged_warnings() as warnings:
+            network, counts = read_network(path, **self.study.roads.model_dump())
+        self._warn(*warnings)
         self.roads = index_network(network)
         _print_counts(counts)
         print(f"  extent: {extent(*to_lat_lon(network.point_xyz))}")
@@ -117,7 +152,11 @@ class _Checker:
         near = near_roads(reference) if reference else None
         reading = read(files, getattr(self.study.reading, kind), near=near)
         table = reading.table
-        _print_reading(reading.notes, reading.counts)
+        self._show(reading)
+        lost = sum(
+            n for name, n in reading.counts.items() if name.removeprefix("dropped_") in _FLAWS
+        )
+        self._warn_of_loss(lost, reading.counts["read"], "the rows cannot be used")
         if len(table):
             print(f"  extent: {extent(table['lat'].to_numpy(), table['lon'].to_numpy())}")
         if reference:
@@ -130,6 +169,9 @@ class _Checker:
             zones = placed_zones(self.roads, reading, self.study.flows.max_road_distance_km)
             self.zones = zones.table
             _print_counts({"far_from_roads": zones.counts["far_from_roads"]})
+            if far := zones.table.filter(pl.col("edge") < 0)["zone_id"].to_list():
+                print(f"  zones too far from the roads: {quoted(far, 10)}")
+            self._warn_of_loss(len(far), len(table), "the zones are too far from the roads")
         elif kind == "stations" and self.roads:
             marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
             _print_counts(gather_sites(marked, None, self.study.candidates.unit_cost)[1])
@@ -141,17 +183,19 @@ class _Checker:
             nodes = placed_nodes(roads, self.sources.files("inputs.roads")[0])
             self.zones = self.zones if study.inputs.zones else nodes_as_zones(nodes).table
         if roads is None or self.zones is None:
-            _print_reading(reading.notes, reading.counts)
+            self._show(reading)
             print("  the pairs are not routed here, since the roads or the zones were not read")
             return
         driving = study.flows.model_dump(exclude={"max_road_distance_km"})
         routed = route_flows(roads, self.zones, reading, **driving, source=str(files[0]))
-        _print_reading(routed.notes, routed.counts)
+        self._show(routed)
         print("", *loss_sentences(routed.counts), sep="  ")
+        lost = sum(lost_trucks(routed.counts).values())
+        self._warn_of_loss(lost, lost + routed.counts["trucks"], "the trucks make no trip")
         if not study.inputs.stations:
             spacing_km = study.candidates.roadside_spacing_km
             sites = stand_in_sites(roads.network, nodes, self.zones, spacing_km)
-            _print_reading(sites.notes, sites.counts)
+            self._show(sites)
 
     def _try_counts(self, files: list[Path]) -> None:
         study, reference = self.study, self.roads or self.region
@@ -159,14 +203,19 @@ class _Checker:
         if reference:
             check_near_roads(reference, counts.table.drop_nulls("lat"), files, "counts")
         if self.roads is None or self.zones is None:
-            _print_reading(counts.notes, counts.counts)
+            self._show(counts)
             print("  they are not matched here, since the roads or the zones were not read")
             return
         keys = study.counts.matching
         found = gather_evidence(
             self.roads, self.zones, counts, self.flows, **keys, source=str(files[0])
         )
-        _print_reading(found.counts.notes, found.counts.counts)
+        self._show(found.counts)
+        for note in [] if self.flows else found.pairs.notes:
+            print(f"  {note}")
+        observed = found.counts.table["observed"].fill_null(0).to_numpy()
+        lost = observed[found.counts.table["status"].to_numpy() != "fitted"].sum()
+        self._warn_of_loss(lost, observed.sum(), "the counted trucks are left out of the fit")
         Fitter(found.evidence, study.counts.mean_trip_km)  # it refuses a mean that cannot be
 
     def _try_routes(self, reading: Reading) -> None:
@@ -176,6 +225,11 @@ class _Checker:
         )
         print("  cleaning would give:")
         _print_counts(counts, "    ")
+        self._warn_of_loss(
+            len(reading.table) - len(fleet.time_us),
+            len(reading.table),
+            "the records are cleaned out",
+        )
         if roads is None:
             print("  the routes are not judged here, since the roads were not read")
             return
@@ -187,6 +241,9 @@ class _Checker:
         _print_counts({"route_km": counts["route_km"]}, "    ")
         for sentence in trust_sentences(counts):
             print(f"    {sentence}")
+        self._warn_of_loss(counts["doubtful_km"], counts["route_km"], "the routes' km are doubtful")
+        if not counts["route_km"]:
+            self._warn("the routes come to 0 km: check reading.records.columns")
 
 
 def _stated_extent(path: Path) -> Extent | None:
@@ -200,12 +257,6 @@ def _stated_extent(path: Path) -> Extent | None:
     if not box.valid():
         return None
     return Extent(box.bottom_left.lat, box.top_right.lat, box.bottom_left.lon, box.top_right.lon)
-
-
-def _print_reading(notes: list[str], counts: Mapping[str, float]) -> None:
-    for note in notes:
-        print(f"  {note}")
-    _print_counts(counts)
 
 
 def _print_counts(counts: Mapping[str, float], indent: str = "  ") -> None:

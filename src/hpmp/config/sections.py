@@ -5,7 +5,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
-from hpmp.inputs.options import CountOptions, FlowOptions, RecordOptions, TableOptions, ZoneOptions
+from hpmp.inputs.options import (
+    ChargerOptions,
+    CountOptions,
+    FlowOptions,
+    RecordOptions,
+    TableOptions,
+    ZoneOptions,
+)
 from hpmp.keys import Count, NonNegative, Number, Positive, Section, Seed, Share
 
 Generable = Literal["roads", "stations", "records", "flows", "counts"]
@@ -56,7 +63,7 @@ class Reading(Section):
     counts: CountOptions = CountOptions()
     zones: ZoneOptions = ZoneOptions()
     stations: TableOptions = TableOptions()
-    existing: TableOptions = TableOptions()
+    existing: ChargerOptions = ChargerOptions()
     places: TableOptions = TableOptions()
     plans: TableOptions = TableOptions()
 

@@ -14,6 +14,7 @@ from hpmp.errors import InputError
 from hpmp.flows.routing import RoutedFlows, route_flows
 from hpmp.inputs.columns import listed
 from hpmp.inputs.reading import Reading
+from hpmp.inputs.zone_ids import id_columns
 from hpmp.roads.road_map import RoadMap
 from hpmp.trips.routes import route_km
 from hpmp.trips.table import only_trips
@@ -28,6 +29,7 @@ class Gathered(NamedTuple):
     pairs: Reading  # the ends of each, with the account of any flows that were given
     counts: Reading  # `count_id, observed, highway, lat, lon, km, road_distance_km, status`
     counted_edges: np.ndarray
+    zones: pl.DataFrame  # with the ids that the pairs use
 
 
 def gather_evidence(
@@ -43,6 +45,7 @@ def gather_evidence(
 ) -> Gathered:
     """The first guess is `flows` if they are given, and else a gravity model of the zones."""
     matched = match_counts(roads, counts.table, max_road_distance_km)
+    zones = zones if flows else zones.drop(id_columns(zones))
     drawn = None if flows else gravity_pairs(zones, max_pairs)
     given = flows or Reading(pl.DataFrame(drawn).with_columns(trucks_per_day=1.0), {}, [])
     driving = {"start_charge": 1.0, "end_charge": 0.0, "max_extra": 0.0}
@@ -79,8 +82,9 @@ def gather_evidence(
             "pairs_not_drawn": _undrawn(zones, given),
         }
         drawing |= {name: routed.counts.get(name, 0) for name in _LOST_PAIRS}
-        return Gathered(evidence, Reading(pairs, drawing, []), account, edges)
-    return Gathered(evidence, Reading(pairs, routed.counts, routed.notes), account, edges)
+        return Gathered(evidence, Reading(pairs, drawing, routed.notes), account, edges, zones)
+    given = Reading(pairs, routed.counts, routed.notes, warnings=routed.warnings)
+    return Gathered(evidence, given, account, edges, routed.zones)
 
 
 def _without(routed: RoutedFlows, is_uncounted: np.ndarray, source: str) -> RoutedFlows:
@@ -94,9 +98,8 @@ def _without(routed: RoutedFlows, is_uncounted: np.ndarray, source: str) -> Rout
         "dropped_uncounted_trucks": round(math.fsum(routed.trips.trucks[is_uncounted]), 3),
     }
     trips = only_trips(routed.trips, np.flatnonzero(~is_uncounted))
-    return RoutedFlows(
-        trips, routed.table.filter(~is_uncounted), routed.counts | lost, routed.notes
-    )
+    table = routed.table.filter(~is_uncounted)
+    return routed._replace(trips=trips, table=table, counts=routed.counts | lost)
 
 
 def fitted_flows(pairs: pl.DataFrame, fitter: Fitter) -> pl.DataFrame:
@@ -131,12 +134,11 @@ def _account(counts: Reading, matched: Matched, is_passed: np.ndarray) -> Readin
         road_distance_km=pl.Series(matched.distance_km.round(3)).fill_nan(None),
         status=status,
     )
-    tally = {"read": len(table)} | {
-        name: int((status == name).sum()) for name in [*faults, "fitted"]
-    }
+    tally = {"read": len(table)} | {k: n for k, n in counts.counts.items() if k not in faults}
+    tally |= {name: int((status == name).sum()) for name in [*faults, "fitted"]}
     tally["counted_km"] = round(float(matched.km[~is_blank].sum()))
     found_km = matched.km * matched.matched_share
     tally["matched_km"] = round(float(found_km[~is_blank & matched.is_matched].sum()))
     lost = table.filter(pl.col("observed").is_not_null(), pl.Series(~matched.is_matched))
     notes = [f"counts on no road: {listed(lost['count_id'].to_list(), 10)}"] * bool(len(lost))
-    return Reading(table, tally, counts.notes + notes)
+    return Reading(table, tally, counts.notes + notes, warnings=counts.warnings)

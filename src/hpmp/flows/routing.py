@@ -1,12 +1,14 @@
 """From flows between zones to trips along shortest paths."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from hpmp.errors import InputError
+from hpmp.flows.joining import join_zones
 from hpmp.flows.reasons import REASONS
 from hpmp.inputs.columns import listed
 from hpmp.inputs.reading import Reading
@@ -21,6 +23,8 @@ class RoutedFlows(NamedTuple):
     table: pl.DataFrame  # `origin, destination, trucks_per_day, km` of each trip
     counts: dict[str, float]
     notes: list[str]
+    warnings: list[str]
+    zones: pl.DataFrame  # with the ids that the flows use
 
 
 def route_flows(
@@ -34,6 +38,7 @@ def route_flows(
     source: str = "inputs.flows",
 ) -> RoutedFlows:
     """`zones` are as `placed_zones` gives them. Each pair that is dropped counts once."""
+    zones, reading = join_zones(zones, reading, source)
     flows, numbers = reading.table, pl.Enum(zones["zone_id"])
     ends = np.stack(
         [
@@ -53,17 +58,22 @@ def route_flows(
         counts[f"dropped_{name}"] = int((reason == number).sum())
         counts[f"dropped_{name}_trucks"] = _total(trucks[reason == number])
     kept = reason < 0
+    lost = {
+        "unknown zones": _unknown_zones(flows, zones),
+        "zones too far from the roads": _named(zones, ends[(ends >= 0) & (edge < 0)]),
+        "zones that no road reaches": _named(zones, _cut_off(ends[:, asked], km[asked] == np.inf)),
+    }
     if not kept.any():
-        raise InputError(f"{source}: {_why_none_is_left(counts, flows, zones)}")
+        raise InputError(f"{source}: {_why_none_is_left(counts, lost, zones)}")
     first = 2 * np.arange(kept.sum() + 1)
     legs = through_spots(roads, first, edge[:, kept].T.ravel(), offset_km[:, kept].T.ravel())
     trips = journeys(legs, trucks[kept], start_charge, end_charge, max_extra)
     counts |= {"pairs": int(kept.sum()), "trucks": _total(trips.trucks)}
-    notes = list(reading.notes)
-    if unknown := _unknown_zones(flows, zones):
-        notes.append(f"unknown zones: {listed(unknown, 10)}")
+    named = [f"{why}: {listed(ids, 10)}" for why, ids in lost.items() if ids]
     table = flows.filter(kept).with_columns(km=route_km(legs).round(3))
-    return RoutedFlows(trips, table, reading.counts | counts, notes)
+    return RoutedFlows(
+        trips, table, reading.counts | counts, reading.notes + named, reading.warnings, zones
+    )
 
 
 def _unknown_zones(flows: pl.DataFrame, zones: pl.DataFrame) -> list[str]:
@@ -71,18 +81,33 @@ def _unknown_zones(flows: pl.DataFrame, zones: pl.DataFrame) -> list[str]:
     return named.filter(~named.is_in(zones["zone_id"].implode())).to_list()
 
 
+def _named(zones: pl.DataFrame, numbers: np.ndarray) -> list[str]:
+    return zones["zone_id"].gather(np.unique(numbers)).to_list()
+
+
+def _cut_off(ends: np.ndarray, has_no_road: np.ndarray) -> np.ndarray:
+    """Of each pair that no road joins, the end that fewer other pairs reach; both if as many do."""
+    is_driven = ~has_no_road & (ends[0] != ends[1])
+    reached = np.bincount(ends[:, is_driven].ravel(), minlength=ends.max(initial=0) + 1)
+    lost = ends[:, has_no_road]
+    return lost[reached[lost] <= reached[lost[::-1]]]
+
+
 def _total(trucks: np.ndarray) -> float:
     return round(math.fsum(trucks), 3)
 
 
-def _why_none_is_left(counts: dict[str, float], flows: pl.DataFrame, zones: pl.DataFrame) -> str:
+def _why_none_is_left(
+    counts: dict[str, float], lost: dict[str, list[str]], zones: pl.DataFrame
+) -> str:
     reasons = ", ".join(
         f"{counts[f'dropped_{name}']:,} {words}"
         for name, words in REASONS.items()
         if counts[f"dropped_{name}"]
     )
     cure = "Check that the zones and the roads cover the same region"
-    if unknown := _unknown_zones(flows, zones):
+    cure += "".join(f"; {why}: {listed(ids, 5)}" for why, ids in lost.items() if ids)
+    if unknown := lost["unknown zones"]:
         cure = (
             f"Its ends, such as {listed(unknown, 3)}, must be ids of inputs.zones, or without that "
             f"of the graph's nodes, such as {listed(zones['zone_id'].to_list(), 3)}"
@@ -94,6 +119,6 @@ def route_fitted_flows(
     roads: RoadMap, zones: pl.DataFrame, fitted: Reading, **driving: Any
 ) -> RoutedFlows:
     """Every pair was routed before its fit, so the account of those that were lost is from then."""
-    routed = route_flows(roads, zones, Reading(fitted.table, {}, fitted.notes), **driving)
+    routed = route_flows(roads, zones, replace(fitted, counts={}), **driving)
     kept = {name: routed.counts[name] for name in ("pairs", "trucks")}
     return routed._replace(counts={**fitted.counts, **kept})

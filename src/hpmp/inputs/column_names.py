@@ -1,8 +1,12 @@
-"""The usual English and Portuguese names of the columns that we read."""
+"""The usual names of the columns that we read. Those of volumes are read by `quantities.py`."""
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
+
+from hpmp.inputs.header_words import words
 
 GEOMETRY_X, GEOMETRY_Y, GEOMETRY_LINE = "geometry x", "geometry y", "geometry line"
 # Columns that a format adds: the names around a fix, joined by LEVEL_MARK.
@@ -21,8 +25,15 @@ PERSON = "(motorista|condutor|caminhoneiro|driver|user|usuario)"
 DEVICE = "(device|dispositivo|rastreador|tracker|imei|equipamento|unitid|vin|chassi|prefixo)"
 _TRACK = "(track|traj|trajectory|trajeto|trajetoria|trip|viagem)"
 _STATION = "(posto|station|estacao|revenda|site|charger|eletroposto)"
-_ZONE_NOUN = r"(zone|zona|taz|node|region|regiao|nuts\d?|municipio|ibge|city|cidade|town|area)"
-_COUNT = "(count|countpoint|counter|contagem|segment|trecho|section|link|station|site|posto)"
+_CHARGER = "(ladeeinrichtungs?|ladestations?|standort)"
+ZONE_NOUN = (
+    r"(zone|zona|taz|node|region|regiao|nuts\d?|municipio|ibge|city|cidade|town|area|bezirk)"
+)
+_COUNT = (
+    "(count|countpoint|counter|contagem|segment|trecho|section|link|station|site|posto|dz|zst|"
+    "zahlstellen?)"
+)
+_CENTRE = "(consolidated|centroid|(geometric)?cent(er|re)|intpt|node|koord?|coord)?(wgs84)?"
 _FIX = "(gps|geo|pos|posicao|position|location|localizacao|coords?|coordenadas?|center|vl|nr|num)?"
 _DEGREES = "(deg|degrees|graus|decimal|decimais|dec|dd|wgs84|sirgas2000|gps)*"
 SCALE = "(?:1?e([567])|(micro)(?:deg|degrees|graus)?)"
@@ -31,13 +42,16 @@ _ZONE = r"(local|brt|brasilia|(utc|gmt)\d*|iso(8601)?|unix|epoch|ms|s)*"
 # Whose clock a time is by.
 FIX_CLOCK = "gps|gnss|posicao|position|location|fix|located"
 DEVICE_CLOCK = "evento|event|device|tracker|rastreador|vehicle|recorded|captured|measured|observed"
-SERVER_TIME = ".*(server|servidor).*"
+SERVER_CLOCK = "server|servidor"
 _EVENT = f"({_OF}({FIX_CLOCK}|{DEVICE_CLOCK}|registro|leitura))?"
 _MOMENT = "(timestamp|datetime|dateandtime|datae?hora(rio)?|dt?hr?|dthora|ts|epoch|unixtime)"
 _ERROR = "(error|erro|accuracy|acuracia|precisao|precision|uncertainty|incerteza|hacc)"
 _MOST = "(max|maximum|most|limit|limite|maxim[oa])"
 _PLUGS, _GRID = "(plugs?|plugues|chargers|carregadores)", "(grid|rede|connection|conexao)"
 _LENGTH = "(em|in)?(m|metros|meters|metres|km|ft|feet|cm)?"
+ORIGIN = "origin|origins|origem|origen|origine|orig|from|von|quelle|quell"
+DESTINATION = "destination|destinations|destino|dest|to|nach|ziel"
+_AMOUNT_UNIT = "(in|em)?(thousands?|000s|1000s?|mil|millions?|keur|kusd)$"
 FREE_TEXT = (
     r".*(address|endereco|logradouro|street|local|location|localizacao|place|referencia|"
     r"obs|observac(ao|oes)|notes?|comments?|remarks?|description|descricao|message|name|nome)"
@@ -48,10 +62,11 @@ def named(noun: str) -> str:
     return f"{_LABEL}?{_OF}{noun}{_LABEL}?"
 
 
-def _end(noun: str) -> tuple[str, ...]:
+def _end(noun: str, vague_noun: str) -> tuple[str, ...]:
     """An end of a flow: by its id, or failing that by its name."""
-    zone = f"({_OF}{_ZONE_NOUN})?"
-    return tuple(f"{label}?{zone}{_OF}({noun}){zone}{label}?" for label in (_ID, "(name|nome)"))
+    zone = f"({_OF}{ZONE_NOUN})?"
+    labels = itertools.product((_ID, "(name|nome)"), (noun, vague_noun))
+    return tuple(f"{label}?{zone}{_OF}({word}){zone}{label}?" for label, word in labels)
 
 
 def _timed(noun: str) -> str:
@@ -65,15 +80,17 @@ PATTERNS: dict[str, tuple[str, ...]] = {
         f"{_FIX}{_LAT}{_DEGREES}",
         f"latitudeanp4c|{_FIX}{_LAT}{SCALE}",
         "(coord|point|utm)?y|northing",
+        f"{_CENTRE}({_LAT}|breite(ngrad)?|y(k|c)oord(inate)?|y)|(koord?|coord)?wgs84n",
     ),
     "lon": (
         "geometryx",
         f"{_FIX}{_LON}{_DEGREES}",
         f"longitudeanp4c|{_FIX}{_LON}{SCALE}",
         "(coord|point|utm)?x|easting",
+        f"{_CENTRE}({_LON}|lae?ngengrad|x(k|c)oord(inate)?|x)|(koord?|coord)?wgs84[eo]",
     ),
     "lat_lon": (f"{_FIX}{_LAT}(e|and)?{_LON}{_DEGREES}",),
-    "lon_lat": (f"{_FIX}{_LON}(e|and)?{_LAT}{_DEGREES}",),
+    "lon_lat": (f"{_FIX}{_LON}(e|and)?{_LAT}{_DEGREES}", "coord(onnee|inate|enada)?s?xy"),
     "position": (
         "(the|wkb)?(geom|geometry|geometria|geography)(wkt|wkb)?|e?wk[tb](geom|geometry)?|stastext",
         "(gps|geo)?(coord(inate|enada)?s?|coordenadasgeograficas)(gps)?|geo(point|location)(2d)?",
@@ -115,7 +132,7 @@ PATTERNS: dict[str, tuple[str, ...]] = {
         f"(nr|num)?cnpj({_OF}{_STATION})?",
         f"{_ID}{_OF}{_STATION}|{_STATION}{_ID}",
         "codigo(instalacao)?i?simp",
-        "id|osmid|codigo|code",
+        f"id|osmid|codigo|code|{_CHARGER}id",
     ),
     "name": (
         "name|nome",
@@ -123,50 +140,47 @@ PATTERNS: dict[str, tuple[str, ...]] = {
         f"razaosocial({_OF}{_STATION})?",
         f"nomefantasia|{_STATION}",
         "(addressinfo|location)?title|tagsname",
+        f"nom(dela)?(station)?|{_CHARGER}(name|bezeichnung)",
     ),
     "cost": ("cost", f"(cost|custo|capex)({_OF}instalacao|total)?(em)?(r|rs|brl|reais|usd|eur)?"),
     "max_plugs": (f"{_MOST}{_OF}{_PLUGS}|{_PLUGS}{_MOST}",),
     "max_grid_kw": (
-        f"({_MOST}{_OF}{_GRID}|{_GRID}({_MOST}|capacity)|potenciadisponivel)(em|in)?(kw)?",
+        f"({_MOST}{_OF}{_GRID}|{_GRID}({_MOST}|capacity)|potenciadisponivel)(em|in)?([km]w)?",
     ),
     "product": ("produtos?|fueltype(code)?|amenity",),
     "status": (
         "statussigaf|statuscode|(poi)?statustypeid",
         "(poi)?statustype(title)?",
         "(operational)?status(operacional)?|situacao",
+        f"(operati(ng|on)|service|current|betriebs|evse|{_STATION})?(status|zustand)|statut|etat(pdc)?",
+        "(is)?(active|operational|inservice|inoperation|inbetrieb|enservice|ativo)",
     ),
-    "weight": ("weight", "peso", r"(pop|population|populacao|habitantes)(estimada|total)?\d*"),
+    "weight": (
+        "weight",
+        "peso",
+        r"(pop|population|populacao|habitantes|einwohner)(estimada|total)?\d*",
+    ),
     "zone_id": (
         "zoneid",
-        f"{_ID}{_OF}{_ZONE_NOUN}|{_ZONE_NOUN}{_ID}",
+        f"{_ID}{_OF}{ZONE_NOUN}|{ZONE_NOUN}{_ID}",
         f"{BARE_ID}|codigo|code",
-        f"{_ZONE_NOUN}|(cd|co|geocod(igo)?)(mun|ibge)?",
+        f"{ZONE_NOUN}|(cd|co|geocod(igo)?)(mun|ibge)?",
     ),
-    "origin": _end("origin|origem|orig|from|source|start|o|de"),
-    "destination": _end("destination|destino|dest|to|target|end|d|para"),
-    "trucks": (
-        "(?!.*(ton|kg|km|type|tipo|class))"
-        ".*(truck|caminh|lkw|hgv|lorr(y|ies)|vehicles|veiculos|aadt|vmd).*",
-        "(?!.*(ton|kg|km|type|tipo|class|id$)).*(volume|flow|fluxo|trips|viagens|traffic|trafego|demand).*",
-        "count|value|valor|weight|n|quantidade|qtd|total|per(day|year)|daily|annual",
-    ),
+    "origin": _end(ORIGIN, "source|start|o|de"),
+    "destination": _end(DESTINATION, "target|end|d|para"),
     "count_id": (
         "countid",
         f"{_ID}{_OF}{_COUNT}|{_COUNT}{_ID}|snv|vlcodigo",
         f"{BARE_ID}|codigo|code",
-    ),
-    "counted": (
-        "trucks?per(day|week|month|year)",
-        "(?!.*(ton|kg|km|type|tipo|class|pct|perc|share|ratio|anteil))"
-        ".*(truck|caminh|lkw|hgv|lorr(y|ies)|heavy|pesad|aadtt).*",
     ),
     "highway": (f"(vl|sg|{_LABEL})?{_OF}(br|rodovia|highway|road|route|ref){_LABEL}?",),
     "state": ("(sg|sigla)?(uf|estado|state|province|land)(code|name)?",),
     "line": ("geometryline",),
 }
 # They tell nothing of whether a row is the header of a table of places.
-FLOW_COLUMNS = {"zone_id", "origin", "destination", "trucks"}
-FLOW_COLUMNS |= {"count_id", "counted", "highway", "state"}
+FLOW_COLUMNS = {"zone_id", "origin", "destination", "count_id", "highway", "state"}
+# The config may give a formula for these.
+AMOUNTS = ("trucks", "counted", "weight", "cost", *SITE_LIMITS, "power_kw", "plugs")
 # These may stand inside an object of any name, as in `AddressInfo.Latitude`.
 _NESTABLE = {"lat", "lon", *ONE_CELL, "timestamp", "time", "driver_id"}
 NESTED_RANKS = 10
@@ -186,13 +200,28 @@ def meanings(name: str) -> dict[str, int]:
         ours: rank
         for ours, patterns in PATTERNS.items()
         for rank, pattern in reversed(list(enumerate(patterns)))
-        if re.fullmatch(pattern, plain)
+        if re.fullmatch(pattern, re.sub(_AMOUNT_UNIT, "", plain) if ours in AMOUNTS else plain)
     }
+    found = _end_among_words(name) | found
     nested = re.fullmatch(r"[A-Za-z_]\w*\.([\w.]+)", name[:200])
     if found or not nested or is_bare_id(nested[1]):
         return found
     inner = meanings(nested[1]).items()
     return {ours: rank + NESTED_RANKS for ours, rank in inner if ours in _NESTABLE}
+
+
+def _end_among_words(name: str) -> dict[str, int]:
+    """An end of a flow under any other name that holds its word, as `dms_orig` does."""
+    ends = {"origin": "ori(g|gin|gem|gen|gine)", "destination": "dest(ination|ino)?"}
+    held = [end for end, word in ends.items() if any(re.fullmatch(word, w) for w in words(name))]
+    return {held[0]: len(PATTERNS[held[0]])} if len(held) == 1 else {}
+
+
+def named_columns(header: Sequence[str], name: str) -> list[int]:
+    """The positions of the columns that a user means by a name: exactly, or else plainly."""
+    exact = [position for position, own in enumerate(header) if own == name.strip() != ""]
+    plain = plain_name(name)
+    return exact or [at for at, own in enumerate(header) if plain and plain_name(own) == plain]
 
 
 def is_bare_id(name: str) -> bool:

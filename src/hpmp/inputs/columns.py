@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from hpmp.errors import InputError
 from hpmp.inputs import column_names
 from hpmp.inputs.column_names import (
+    AMOUNTS,
     FLOW_COLUMNS,
     ONE_CELL,
     PLATE,
     VEHICLE,
     meanings,
     named,
+    named_columns,
     plain_name,
 )
+from hpmp.inputs.formulas import parse_formula
 
 SPARE = {"lat": "spare_lat", "lon": "spare_lon"}
 SPARE_IDS = ("spare_id_1", "spare_id_2", "spare_id_3")
@@ -22,7 +25,7 @@ TIME_COLUMNS = ("timestamp", "date", "time")
 # Header scores: it names a column that may hold both coordinates, or it names the two.
 LOCATED, BOTH_AXES = 50, 100
 _ANY_WILL_DO = {"name", "valid", "invalid", "fix_status", "speed", "ignition", "product", "status"}
-_ANY_WILL_DO |= {"highway", "state"}
+_ANY_WILL_DO |= {"highway", "state", "zone_id"}  # the flows' ends tell a zone's id
 MEANINGS = {
     "lat": "latitude",
     "lon": "longitude",
@@ -41,10 +44,12 @@ class Choice:
     """Ours that the config maps to a name this header lacks."""
     fix_times: list[dict[str, int]]
     """Columns named as the fix's own time, the best first. They win if their cells bear it out."""
+    server_times: list[int]
 
     def positions(self) -> list[int]:
         """All that must be read."""
         groups = [self.taken.values(), *self.rivals.values(), *map(dict.values, self.fix_times)]
+        groups.append(self.server_times)
         return list(dict.fromkeys(at for group in groups for at in group))
 
 
@@ -61,7 +66,7 @@ def header_score(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
 def flow_header_score(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
     """The same for flows: it names both ends, or else may be the top of a matrix."""
     found = {ours for cell in cells[:100] for ours in meanings(cell)}
-    found |= {ours for ours, theirs in mapping.items() if theirs and _mapped(cells, theirs)}
+    found |= {ours for ours, theirs in mapping.items() if theirs and named_columns(cells, theirs)}
     if {"origin", "destination"} <= found:
         return BOTH_AXES
     zones = [cell for cell in cells[1:] if cell]
@@ -72,8 +77,15 @@ def flow_header_score(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
 def choose_columns(
     header: Sequence[str], wanted: Sequence[str], mapping: Mapping[str, str], key: str
 ) -> Choice:
-    """Find the `wanted` columns: by the config's `mapping` first, then by their usual names."""
-    matches = {ours: _mapped(header, mapping[ours]) for ours in wanted if mapping.get(ours)}
+    """Find the `wanted` columns: by the config's `mapping` first, then by their usual names.
+
+    An amount that `mapping` gives as a formula is left to the reader of amounts.
+    """
+    mapping = {
+        ours: "" if ours in AMOUNTS and len(parse_formula(theirs, header) or ()) > 1 else theirs
+        for ours, theirs in mapping.items()
+    }
+    matches = {ours: named_columns(header, mapping[ours]) for ours in wanted if mapping.get(ours)}
     absent = frozenset(ours for ours, found in matches.items() if not found)
     claimed = {position for found in matches.values() for position in found}
     if sum(map(len, matches.values())) > len(claimed):
@@ -103,7 +115,9 @@ def choose_columns(
         ours: found[1:] for ours, found in matches.items() if found[1:] and ours not in _ANY_WILL_DO
     }
     is_open = "timestamp" in wanted and mapping.keys().isdisjoint(TIME_COLUMNS)
-    return Choice(taken, rivals, absent, _fix_times(header, claimed) if is_open else [])
+    fix_times = _fix_times(header, claimed) if is_open else []
+    servers = [at for at, name in enumerate(plain) if re.search(column_names.SERVER_CLOCK, name)]
+    return Choice(taken, rivals, absent, fix_times, servers if fix_times else [])
 
 
 def absent_column_message(
@@ -119,12 +133,6 @@ def listed(names: Sequence[str], most: int = 15) -> str:
     """Names for a one-line message."""
     shown = [repr(name[:40]) for name in names if name]
     return ", ".join(shown[:most]) + (", ..." if shown[most:] else "")
-
-
-def _mapped(header: Sequence[str], theirs: str) -> list[int]:
-    exact = [position for position, name in enumerate(header) if name == theirs.strip()]
-    plain = plain_name(theirs)
-    return exact or [at for at, name in enumerate(header) if plain and plain_name(name) == plain]
 
 
 def _usual(header: Sequence[str], ours: str, claimed: set[int]) -> list[int]:
@@ -156,12 +164,7 @@ def _fix_times(header: Sequence[str], claimed: set[int]) -> list[dict[str, int]]
     options: list[dict[str, int]] = []
     # One that states its zone comes first.
     names = sorted(header, key=lambda name: ("utc" not in name.lower(), plain_name(name)))
-    plain = [plain_name(name) for name in header]
-    # Beside both the server's and the device's, as in Google's history, `timestamp` is the fix's.
-    is_third = "timestamp" in plain and any(
-        re.fullmatch(column_names.SERVER_TIME, n) for n in plain
-    )
-    for clock in (column_names.FIX_CLOCK, column_names.DEVICE_CLOCK)[: 2 - is_third]:
+    for clock in (column_names.FIX_CLOCK, column_names.DEVICE_CLOCK):
         own = [header.index(name) for name in names if re.search(clock, plain_name(name))]
         whole, dates, times = (
             [at for at in own if at not in claimed and ours in meanings(header[at])]

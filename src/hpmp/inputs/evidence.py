@@ -1,15 +1,18 @@
 """What a header cannot tell about its columns, and their cells can."""
 
+import re
+
 import polars as pl
 
 from hpmp.errors import InputError
-from hpmp.inputs.column_names import is_bare_id, plain_name
+from hpmp.inputs.column_names import FIX_CLOCK, ONE_CELL, is_bare_id, plain_name
 from hpmp.inputs.columns import SPARE_IDS, TIME_COLUMNS, Choice
 from hpmp.inputs.formats.source import Request
 from hpmp.inputs.values.cells import as_text
-from hpmp.inputs.values.moments import holds_moments, join_date_and_time
+from hpmp.inputs.values.moments import SECOND_US, holds_moments, join_date_and_time, parse_moments
 
-SAMPLE_ROWS = 1000
+SAMPLE_ROWS, RUN_ROWS = 1000, 50
+MOST_STUCK_SHARE = 0.2
 
 
 def confirm(choice: Choice, cells: pl.DataFrame, header: list[str], request: Request) -> None:
@@ -22,15 +25,60 @@ def confirm(choice: Choice, cells: pl.DataFrame, header: list[str], request: Req
         taken.update(zip(ids, real, strict=False))
         if real[:1] != found[:1]:
             choice.rivals.pop("driver_id", None)
-    sample = cells.gather_every(cells.height // SAMPLE_ROWS + 1) if choice.fix_times else cells
-    for option in choice.fix_times:
-        parts = [sample[str(at)] for at in option.values()]
-        if holds_moments(join_date_and_time(*parts) if parts[1:] else parts[0]):
-            for ours in TIME_COLUMNS:
-                taken.pop(ours, None)
-                choice.rivals.pop(ours, None)
-            taken.update(option)
-            break
+    if choice.fix_times and (times := _time_of_fix(choice, _sample(cells), header)):
+        for ours in TIME_COLUMNS:
+            taken.pop(ours, None)
+            choice.rivals.pop(ours, None)
+        taken.update(times)
+
+
+def _sample(cells: pl.DataFrame) -> pl.DataFrame:
+    """Runs of neighbouring rows from all over the batch."""
+    run = pl.int_range(pl.len()) // RUN_ROWS
+    return cells.filter(run % (cells.height // SAMPLE_ROWS + 1) == 0)
+
+
+def _time_of_fix(choice: Choice, cells: pl.DataFrame, header: list[str]) -> dict[str, int] | None:
+    """The columns that hold when the truck was there, if they are not those taken by name."""
+    options = [option for option in choice.fix_times if holds_moments(_times(cells, option))]
+    named = {ours: at for ours, at in choice.taken.items() if ours in TIME_COLUMNS}
+    if not options or not holds_moments(_times(cells, named)):
+        return options[0] if options else None
+    own = options[0]
+    places = [str(choice.taken[c]) for c in ("lat", "lon", *ONE_CELL) if c in choice.taken]
+    drivers = [str(choice.taken[c]) for c in ["driver_id"] if c in choice.taken]
+
+    def stuck_share(option: dict[str, int]) -> float:
+        """A server stamps a whole upload alike, so its time stands still while the truck moves."""
+        fixes = cells.select(*drivers, *places, time=_times(cells, option)).drop_nulls().unique()
+        return 1 - fixes.select(*drivers, "time").n_unique() / max(fixes.height, 1)
+
+    stuck = stuck_share(own) - stuck_share(named)
+    if abs(stuck) > MOST_STUCK_SHARE:
+        return own if stuck < 0 else None
+    if not choice.server_times or re.search(FIX_CLOCK, plain_name(header[min(own.values())])):
+        return own
+    # Beside the server's and the device's, `timestamp` may copy either, or in Google's history be
+    # a third. A fix comes before its upload.
+    server = _moments(cells[str(choice.server_times[0])])
+    mine, theirs = _moments(_times(cells, own)), _moments(_times(cells, named))
+    if (mine == server).any() != (theirs == server).any():
+        return None if (mine == server).any() else own
+    return None if (theirs < mine).sum() > (mine < theirs).sum() else own
+
+
+def _times(cells: pl.DataFrame, option: dict[str, int]) -> pl.Series:
+    if "timestamp" in option:
+        return cells[str(option["timestamp"])]
+    return join_date_and_time(cells[str(option["date"])], cells[str(option["time"])])
+
+
+def _moments(cells: pl.Series) -> pl.Series:
+    moment = (
+        pl.coalesce("day_first", "month_first")
+        - pl.col("offset_s").fill_null(0).cast(pl.Int64) * SECOND_US
+    )
+    return parse_moments(cells).select(moment).to_series()
 
 
 def _numbers_rows(cells: pl.Series, name: str) -> bool:

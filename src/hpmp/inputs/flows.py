@@ -1,72 +1,92 @@
 """Flows: how many trucks drive from one zone to another."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from hpmp.errors import InputError
-from hpmp.inputs import limits, screening
-from hpmp.inputs.columns import listed
+from hpmp.inputs import breakdowns, limits, screening
+from hpmp.inputs.breakdowns import VOLUME
 from hpmp.inputs.formats.matrix import ENDS
 from hpmp.inputs.options import FlowOptions
-from hpmp.inputs.periods import days_of_volumes
 from hpmp.inputs.reading import Reading
-from hpmp.inputs.tables import Form, Tables
+from hpmp.inputs.tables import Tables
 from hpmp.inputs.values.ids import parse_ids
-from hpmp.inputs.values.numbers import NumberColumn, require_amounts
+from hpmp.inputs.vehicle_classes import truck_rows
+from hpmp.inputs.volumes import daily_trucks
 from hpmp.inputs.zones import zone_ids
 
 FAULTS = {
     "total_row": pl.any_horizontal(pl.col(ENDS).str.contains(screening.TOTAL)),
-    "no_volume": pl.col("trucks").is_null(),
-    "no_trucks": pl.col("trucks") == 0,
+    "no_volume": pl.col(VOLUME).is_null(),
+    "no_trucks": pl.col(VOLUME) == 0,
     "no_zone": pl.any_horizontal(pl.col(ENDS).is_null()),
 }
+# A table that was made from a matrix may have a blank for every 0, but seldom for only some.
+_MOST_BLANK_SHARE = 0.1
 
 
 def read_flows(files: Sequence[Path], options: FlowOptions) -> Reading:
-    """`origin, destination, trucks_per_day`, sorted. The rows of one pair are added up."""
+    """`origin, destination, trucks_per_day`, sorted, with a row for each pair."""
     tables = Tables(files, options, "flows", (*ENDS, "trucks"), limits.MAX_FLOWS)
-    volumes, parts = NumberColumn(tables, "trucks"), []
-    for cells, form in tables.batches():
-        if cells.height:
-            days = _days(tables, form, cells["file"][0])
-            ends = (zone_ids(parse_ids(tables, cells, form, end)).alias(end) for end in ENDS)
-            parts.append(cells.select("file", "row", *ends, *volumes.parse(cells, form), days=days))
+    read, parts = 0, []
+    for every, form in tables.by_form():
+        cells, classes, is_selected = truck_rows(tables, every, form)
+        trucks = daily_trucks(tables, cells, form, "trucks", is_selected).alias(VOLUME)
+        ends = (_ends(parse_ids(tables, cells, form, end)).alias(end) for end in ENDS)
+        labels = breakdowns.label_columns(tables, cells, form, classes)
+        parts.append(cells.select("file", "row", *ends, trucks, *labels))
+        read += every.height
+        if not form.is_matrix and trucks.null_count() > _MOST_BLANK_SHARE * len(trucks):
+            tables.warn(
+                f"{trucks.null_count():,} of {len(trucks):,} rows have a blank or a word for the "
+                "volume, and are left out: write 0 where no truck drives"
+            )
     if not parts:
         raise InputError(f"{tables.label()}: has a header but no flows: export it again")
-    rows = volumes.settle(pl.concat(parts, how="diagonal"))
-    require_amounts(tables, rows, "trucks", "a number of trucks")
-    rows = rows.select(
-        *ENDS, fault=screening.first_fault(FAULTS), trucks_per_day=pl.col("trucks") / pl.col("days")
-    )
-    kept = rows.filter(pl.col("fault").is_null()).drop("fault")
-    table = _by_pair(kept)
-    counts: dict[str, Any] = {"read": rows.height, **screening.count_faults(rows["fault"], FAULTS)}
-    lost = rows.filter(fault="no_zone")["trucks_per_day"].sort().to_numpy().sum()
-    screening.check_any_kept(tables, counts | {"kept": kept.height})
-    counts |= {"dropped_no_zone_trucks": round(float(lost), 3), "kept": kept.height}
-    if table.height < kept.height:
-        tables.note(f"{kept.height:,} rows describe {table.height:,} pairs, and are added up")
-    return Reading(table, counts, tables.notes())
+    rows = pl.concat(parts, how="diagonal").with_columns(fault=screening.first_fault(FAULTS))
+    counts: dict[str, Any] = {"read": read, **screening.count_faults(rows["fault"], FAULTS)}
+    if read > rows.height:
+        counts["dropped_other_vehicles"] = read - rows.height
+    lost = math.fsum(rows.filter(fault="no_zone")[VOLUME])
+    # A 0 is still one of the years that are averaged.
+    rows = rows.filter(pl.col("fault").is_null() | pl.col("fault").eq_missing("no_trucks"))
+    given = rows.filter(pl.col(VOLUME) > 0).height
+    screening.check_any_kept(tables, counts | {"kept": given})
+    rows = breakdowns.without_counted_twice(tables, rows, ENDS)
+    if options.repeats is None:
+        _warn_of_repeats(tables, breakdowns.unexplained_repeats(tables, rows, ENDS))
+    table = breakdowns.merged(rows, ENDS, options.repeats).filter(pl.col(VOLUME) > 0)
+    kept = rows.filter(pl.col(VOLUME) > 0).height
+    if kept < given:
+        counts["dropped_part_of_a_total"] = given - kept
+    counts |= {"dropped_no_zone_trucks": round(lost, 3), "kept": kept}
+    if table.height < kept:
+        how = "averaged" if options.repeats == "average" else "added up"
+        tables.note(f"{kept:,} rows describe {table.height:,} pairs, and are {how}")
+    tables.note(f"total: {math.fsum(table[VOLUME]):,.1f} trucks a day, {table.height:,} pairs")
+    return tables.reading(table, counts)
 
 
-def _days(tables: Tables, form: Form, file: int) -> float:
-    """Those that the file's volumes are for."""
-    if not form.name("trucks"):
-        raise InputError(
-            f"{tables.label(file)}: no column for the trucks among {listed(form.header)}: call it "
-            f"trucks_per_day, or name it in {tables.request.setting('columns.trucks')}"
-        )
-    return days_of_volumes(tables, form, file, "trucks")
+def _ends(ids: pl.Series) -> pl.Series:
+    """Whole numbers that were all saved with a decimal point lose it."""
+    ids = zone_ids(ids)
+    return ids.str.strip_suffix(".0") if ids.str.contains(r"^\d+\.0$").all() else ids
 
 
-def _by_pair(rows: pl.DataFrame) -> pl.DataFrame:
-    """Summed in a fixed order, so that the order of the rows changes nothing."""
-    rows = rows.sort(*ENDS, "trucks_per_day")
-    first = np.flatnonzero(rows.select(pl.struct(ENDS).is_first_distinct()).to_series())
-    trucks = np.add.reduceat(rows["trucks_per_day"].to_numpy(), first)
-    return rows[first].with_columns(trucks_per_day=pl.Series(trucks, dtype=pl.Float64))
+def _warn_of_repeats(tables: Tables, repeats: pl.DataFrame) -> None:
+    """Rows that nothing tells apart are added up, as a list of trips needs."""
+    repeats = repeats.filter(pl.col(VOLUME) > 0)
+    labels = breakdowns.with_role(repeats, breakdowns.OTHER, breakdowns.PART)
+    copies = repeats.height - repeats.select(*ENDS, VOLUME, *labels).n_unique()
+    if repeats.select((pl.col("file").n_unique().over(ENDS) > 1).any()).item():
+        problem = "several files hold the same pairs"
+    elif copies:
+        problem = f"{copies:,} rows repeat another's pair and volume"
+    else:
+        return
+    setting = tables.request.setting("repeats")
+    tables.warn(f"{problem}, and they are added up: set {setting} to add or average")

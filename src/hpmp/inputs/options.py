@@ -3,13 +3,16 @@
 import codecs
 import difflib
 import re
+from datetime import date
 from typing import Annotated, ClassVar, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator
 
 from hpmp.inputs.column_names import ONE_CELL, SITE_LIMITS
-from hpmp.keys import Section
+from hpmp.keys import Positive, Section
+
+Cell = bool | int | float | date | str | None
 
 
 class TableOptions(Section):
@@ -17,11 +20,15 @@ class TableOptions(Section):
 
     COLUMN_NAMES: ClassVar[tuple[str, ...]] = (
         *("station_id", "name", "lat", "lon", *ONE_CELL),
-        *("cost", *SITE_LIMITS, "weight", "product", "status"),
+        *("cost", *SITE_LIMITS, "weight", "product", "status", "access"),
     )
 
     columns: dict[str, str] = {}
-    """Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one."""
+    """Our name for a column, then the file's, as in `{lat: Y_GPS}`; "" ignores an optional one.
+    An amount may be a formula, as in `{counted: TMJA * ratio_PL / 100}`."""
+
+    where: dict[str, Cell | list[Cell]] = {}
+    """Keep only the rows that have these values, as in `{year: 2030, mode: [truck, hgv]}`."""
 
     encoding: str | None = None
     """Encoding of text with no byte-order mark. null: UTF-8, or else Windows-1252."""
@@ -30,7 +37,7 @@ class TableOptions(Section):
     """The mark before the decimals, where a number such as 1.500 can be read both ways."""
 
     layer: str | None = None
-    """The sheet of a workbook, or the layer of a GeoPackage, where several could be meant."""
+    """The sheet, the GeoPackage's layer or the OMX file's lookup, where several could be meant."""
 
     crs: str | None = None
     """Coordinate system of a file that states none, such as EPSG:31983. null: degrees, WGS 84."""
@@ -62,6 +69,15 @@ class TableOptions(Section):
         return codecs.lookup(encoding).name
 
 
+class ChargerOptions(TableOptions):
+    """How to read the chargers that are built. Every key is found from the file if left out."""
+
+    COLUMN_NAMES: ClassVar[tuple[str, ...]] = (*TableOptions.COLUMN_NAMES, "power_kw", "plugs")
+
+    min_power_kw: Positive | None = None
+    """The least power of a plug that counts as a truck's, such as 150. null: any."""
+
+
 class ZoneOptions(TableOptions):
     """How to read a table of zones. Every key is found from the file if left out."""
 
@@ -78,6 +94,12 @@ class FlowOptions(VolumeOptions):
 
     COLUMN_NAMES: ClassVar[tuple[str, ...]] = ("origin", "destination", "trucks")
 
+    repeats: Literal["add", "average"] | None = None
+    """What to do with a pair's rows that differ in a year, or in a column not known. null: ask."""
+
+    tonnes_per_truck: Positive | None = None
+    """The mean payload, empty runs included, by which volumes in tonnes become trucks."""
+
 
 class CountOptions(VolumeOptions):
     """How to read traffic counts. Every key is found from the file if left out."""
@@ -86,6 +108,10 @@ class CountOptions(VolumeOptions):
         *("count_id", "counted", "highway", "state"),
         *("lat", "lon", *ONE_CELL),
     )
+
+    repeats: Literal["add", "average", "keep"] | None = None
+    """What to do with a site's rows that differ in a year, or in a column not known. keep: every
+    row is a count of its own. null: ask."""
 
 
 class RecordOptions(TableOptions):

@@ -11,8 +11,7 @@ MAP_SERVER_KEYS = (
     *("exceededTransferLimit", "properties.exceededTransferLimit"),
     *("numberMatched", "totalFeatures"),
 )
-_TOTALS = ("numberMatched", "totalFeatures", "searchPageFilter.totalRegistro")
-_TOTALS += ("total_results", "total_count")
+_TOTALS = (*MAP_SERVER_KEYS[2:], "searchPageFilter.totalRegistro", "total_results", "total_count")
 _MORE_FOLLOW = (*MAP_SERVER_KEYS[:2], "pagination.hasNextPage")
 
 

@@ -7,12 +7,13 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits, screening
+from hpmp.inputs.amounts import Amounts
 from hpmp.inputs.column_names import ONE_CELL
 from hpmp.inputs.formats.source import NearRoads
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.tables import Tables
-from hpmp.inputs.values.numbers import NumberColumn, require_amounts
+from hpmp.inputs.values.numbers import require_amounts
 from hpmp.inputs.values.positions import Positions
 
 COLUMNS = ("lat", "lon", "weight")
@@ -24,18 +25,14 @@ def read_places(
 ) -> Reading:
     """`lat, lon, weight`, sorted. With no weight column, every place weighs 1."""
     tables = Tables(files, options, "places", (*COLUMNS, *ONE_CELL), limits.MAX_POINTS, near)
-    columns = Positions(tables), NumberColumn(tables, "weight")
-    parts = []
-    for cells, form in tables.batches():
-        if cells.height:
-            values = [series for column in columns for series in column.parse(cells, form)]
-            part = cells.select("file", "row", *values)
-            parts.append(part if form.name("weight") else part.with_columns(weight=1.0))
+    positions, parts = Positions(tables), []
+    for cells, form in tables.by_form():
+        amounts = Amounts(tables, cells, form, "weight")
+        weight = amounts.read() if amounts.configured() else 1.0
+        parts.append(cells.select("file", "row", *positions.parse(cells, form), weight=weight))
     if not parts:
         raise InputError(f"{tables.label()}: has a header but no places: export it again")
-    rows = pl.concat(parts, how="diagonal")
-    for column in columns:
-        rows = column.settle(rows)
+    rows = positions.settle(pl.concat(parts, how="diagonal"))
     rows = rows.with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
     kept = rows.filter(pl.col("fault").is_null())
@@ -48,4 +45,4 @@ def read_places(
             f"{tables.label()}: every weight is 0: name another column in "
             'reading.places.columns.weight ("" to weigh all places alike)'
         )
-    return Reading(kept.select(COLUMNS).sort(COLUMNS), counts, tables.notes())
+    return tables.reading(kept.select(COLUMNS).sort(COLUMNS), counts)

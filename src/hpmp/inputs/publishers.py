@@ -1,4 +1,4 @@
-"""What is known about those who publish stations: their marks for what is no site, their pages."""
+"""What is known about those who publish stations: their marks for what is no site."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,6 @@ from typing import Any
 
 from hpmp.errors import InputError
 from hpmp.inputs.column_names import plain_name
-from hpmp.inputs.formats.objects import flatten
 
 
 @dataclass(frozen=True)
@@ -31,12 +30,6 @@ class Rule:
 
 
 _ROAD_DIESEL = r"\bdiesel(?![^'\"]*(mar[ií]t|n[aã]o.rodov|s.?1800))"
-_CLOSED = (
-    r"^(closed|shut|inactive|disused|abandoned|removed|decommissioned|out.of.(service|order)|"
-    r"(not|non).operational|inoperative|temporarily|planned|proposed|coming.soon|broken|"
-    r"(under.)?construction|fechad|inativ|desativad|inoperante|interditad|planejad|previst|"
-    r"em.(obras|constru)|fora.de.(servi|opera))"
-)
 # For each of our columns, the first rule that fits applies.
 RULES = (
     # ANP. Its files of tests and prices list the products sampled, not all that are sold.
@@ -46,24 +39,13 @@ RULES = (
         header=r"^(?!.* (data(da)?coleta|ensaio|cnpjposto) ).* (cnpj|codigo\w*simp) ",
     ),
     Rule("stations", "status", "statussigaf", "not_in_service", unusable=r"^interdi(?!.*parcial)"),
-    # The Alternative Fuels Data Center: P is planned, and T temporarily unavailable.
+    # The Alternative Fuels Data Center
     Rule("existing", "product", "fueltype(code)?", "not_electric", usable="^el[eé]"),
-    Rule("existing", "status", "statuscode", "not_in_service", unusable="^[PT]$"),
-    # Open Charge Map: temporarily unavailable, not operational, planned, removed, duplicate.
-    Rule(
-        *("existing", "status", "(poi)?statustypeid", "not_in_service"),
-        unusable=r"^(30|100|150|200|210)(\.0)?$",
-    ),
     # OpenStreetMap
     Rule("existing", "product", "amenity", "not_electric", usable="charging"),
-    # Any list with a status in words
-    Rule("existing", "status", ".*", "not_in_service", unusable=_CLOSED),
-    Rule("stations", "status", ".*", "not_in_service", unusable=r"^(disused|abandoned|interditad)"),
 )
 # Those who ask to be credited, each with a pattern for a column's name that gives it away.
 CREDITED = {"OpenStreetMap": r"^(@id|osm_?(way_)?id)$", "Open Charge Map": r"^addressinfo\."}
-# Keys of an API's answer that tell how many rows there are in all.
-TOTALS = {"searchPageFilter.totalRegistro": "ANP", "total_results": "the AFDC"}
 
 
 def find_rule(key: str, ours: str, column: str, header: Sequence[str]) -> Rule | None:
@@ -90,16 +72,3 @@ def check_answer(answer: Mapping[str, Any]) -> None:
             f"ANP's API answered that the request failed ({str(answer.get('title', ''))[:80]!r}), "
             "so this page's stations are missing: download it again"
         )
-
-
-def paging_notes(answer: dict[str, Any], rows: int) -> list[str]:
-    facts = flatten(answer)
-    if isinstance(pages := facts.get("searchPageFilter.totalPagina"), int) and pages > 1:
-        return [f"one of ANP's {pages} pages: give the API's URL to get them all"]
-    if facts.get("pagination.hasNextPage") is True:
-        return ["the answer says that another page follows: check that it is among the files"]
-    return [
-        f"only {rows:,} of the {total:,} rows that {publisher} announced"
-        for key, publisher in TOTALS.items()
-        if isinstance(total := facts.get(key), int) and total > rows
-    ]

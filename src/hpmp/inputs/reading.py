@@ -1,6 +1,6 @@
 """What every reader returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
@@ -17,3 +17,5 @@ class Reading:
     """What was taken for what, a line each. They hold no driver ids."""
     rows_read: pl.DataFrame | None = None
     """For each driver of a table of records: `driver_id`, the file's `rows`, and `duplicates`."""
+    warnings: list[str] = field(default_factory=list)
+    """What the user should check: a close guess, or much that was dropped."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -30,7 +31,7 @@ def read_records(
     """
     records = Records(files, options, near)
     table, rows_read = map(pl.concat, zip(*records.groups(), strict=True))
-    return Reading(table, records.counts, records.tables.notes(), rows_read)
+    return replace(records.tables.reading(table, records.counts), rows_read=rows_read)
 
 
 class Records:

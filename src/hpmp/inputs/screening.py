@@ -10,7 +10,10 @@ from hpmp.inputs.tables import Tables
 from hpmp.inputs.values.positions import NO_COORDINATES, OUT_OF_RANGE
 
 MOST_UNREADABLE_SHARE = 0.01
-TOTAL = r"(?i)^(sub|grand )?total( geral)?:?$"  # where an id should be
+# Where an id should be. Not `Somme` or `Soma`, which are places too.
+_SUM = "(sub-?)?tota(l|ls|is|le|al)|sum|(zeilen|spalten|gesamt)?summe|(ins)?gesamt(ergebnis)?|[σ∑]"
+_OF = "grand|row|col|column|geral|general|général|origins?|destinations?|origem|destino|all"
+TOTAL = rf"(?i)^(({_OF})[ _]?)?({_SUM})([ _]?({_OF}))?:?$"
 UNREADABLE_POSITION = {axis: pl.col(axis).is_nan() for axis in ("lat", "lon")}
 POSITION_FAULTS = {
     "no_coordinates": NO_COORDINATES,

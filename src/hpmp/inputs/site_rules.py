@@ -1,33 +1,84 @@
-"""Stations that their publisher marks as of no use: shut, planned, or selling the wrong fuel."""
+"""Stations that their publisher marks as shut, closed to trucks, or selling the wrong fuel."""
 
 import polars as pl
 
+from hpmp.errors import InputError
+from hpmp.inputs.access import closed_to_trucks
+from hpmp.inputs.columns import listed
 from hpmp.inputs.publishers import credited, find_rule
+from hpmp.inputs.row_filter import where_cure
+from hpmp.inputs.statuses import Status, status_of
 from hpmp.inputs.tables import Form, Tables
 from hpmp.inputs.values.cells import as_text
 
-REASONS = ("not_in_service", "not_electric", "no_diesel")
+REASONS = ("not_in_service", "not_electric", "no_diesel", "closed_to_trucks")
+_UNCLEAR = "unclear_status"
+# A site that is only planned may well get chargers.
+_UNUSABLE = {"existing": (Status.SHUT, Status.PLANNED), "stations": (Status.SHUT,)}
 
 
 def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
     """A column for each reason that applies: whether the row gives it; null where it is blank."""
-    verdicts = []
-    for ours in ("product", "status"):
-        name = form.name(ours)
-        if name and (rule := find_rule(tables.request.key, ours, name, form.header)):
-            text = as_text(cells[ours])
+    key, verdicts = tables.request.key, {}
+    for ours in filter(form.name, ("product", "status")):
+        name, text = form.name(ours), as_text(cells[ours])
+        if rule := find_rule(key, ours, name, form.header):
             unusable = [cell for cell in text.drop_nulls().unique() if not rule.accepts(cell)]
-            verdicts.append(
-                text.is_in(pl.Series(unusable, dtype=pl.String).implode()).alias(rule.reason)
+            verdicts[ours] = _among(text, unusable).alias(rule.reason)
+        elif ours == "status" and key in _UNUSABLE and name not in tables.selected_by:
+            verdicts[ours], verdicts[_UNCLEAR] = _judge_status(tables, text, name)
+    if key in _UNUSABLE and tables.request.options.columns.get("access") != "":
+        closed = closed_to_trucks(cells, form, are_chargers=key == "existing")
+        verdicts |= {"access": closed} if closed.any() else {}
+    for ours, verdict in verdicts.items():
+        if ours != _UNCLEAR and verdict.any():
+            tables.note(
+                f"{form.name(ours) or ours!r} rules some out: {verdict.name.replace('_', ' ')} "
+                f'({tables.request.setting(f"columns.{ours}")}: "" keeps them)'
             )
-            if unusable:
-                tables.note(
-                    f"{name!r} rules some out: {rule.reason.replace('_', ' ')} "
-                    f'({tables.request.setting(f"columns.{ours}")}: "" keeps them)'
-                )
     for publisher in credited(form.header):
         tables.note(f"holds data from {publisher}")
-    return verdicts
+    return list(verdicts.values())
+
+
+def _judge_status(tables: Tables, text: pl.Series, name: str) -> tuple[pl.Series, pl.Series]:
+    """Which rows are not in service, and the cells that are not understood."""
+    found = {cell: status_of(name, cell) for cell in text.drop_nulls().unique()}
+    unusable = [cell for cell in found if found[cell] in _UNUSABLE[tables.request.key]]
+    unclear = _among(text, [cell for cell in found if found[cell] is None]).fill_null(False)
+    unstated = _among(text, [cell for cell in found if found[cell] is Status.NOT_STATED])
+    if tables.request.key == "existing" and (rows := unstated.sum()):
+        tables.warn(
+            f"{rows:,} rows have the status 'unknown', and count as built: list the values of "
+            f"{name!r} that do in {tables.request.setting('where')}"
+        )
+    verdict = _among(text, unusable).set(unclear, None)
+    return verdict.alias("not_in_service"), text.set(~unclear, None).alias(_UNCLEAR)
+
+
+def _among(text: pl.Series, cells: list[str]) -> pl.Series:
+    return text.is_in(pl.Series(cells, dtype=pl.String).implode())
+
+
+def ask_about_statuses(tables: Tables, rows: pl.DataFrame) -> None:
+    """Refuse a charger whose only hope is a status that is not understood. A candidate is kept."""
+    if _UNCLEAR not in rows.columns:
+        return
+    is_working = (~pl.col("not_in_service")).any().over("station_id")
+    open_ = rows.filter(pl.col(_UNCLEAR).is_not_null(), ~is_working, pl.col("fault").is_null())
+    if open_.is_empty():
+        return
+    file, row = open_.sort("file", "row")["file", "row"].row(0)
+    name, setting = tables.forms[file].name("status"), tables.request.setting
+    values = open_[_UNCLEAR].unique().sort().to_list()
+    problem = (
+        f"it is not known whether {listed(values, 5)} in column {name!r} means in service: list "
+        f"all the values that do {where_cure(tables.request, name, values[:1])}, or set "
+        f'{setting("columns.status")} to "" to keep every row'
+    )
+    if tables.request.key == "existing":
+        raise InputError(f"{tables.label(file)}, row {row}: {problem}")
+    tables.warn(f"{open_['station_id'].n_unique():,} stations stay candidates, though {problem}")
 
 
 def station_faults(rows: pl.DataFrame) -> dict[str, pl.Expr]:

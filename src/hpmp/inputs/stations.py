@@ -6,7 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
-from hpmp.inputs import limits, screening, site_rules
+from hpmp.inputs import charger_power, limits, screening, site_rules
+from hpmp.inputs.amounts import Amounts
 from hpmp.inputs.column_names import ONE_CELL, SITE_LIMITS
 from hpmp.inputs.formats.source import NearRoads
 from hpmp.inputs.options import TableOptions
@@ -14,7 +15,7 @@ from hpmp.inputs.reading import Reading
 from hpmp.inputs.screening import POSITION_FAULTS
 from hpmp.inputs.tables import Tables
 from hpmp.inputs.values.ids import is_cnpj, parse_ids, parse_labels
-from hpmp.inputs.values.numbers import CURRENCY, NumberColumn, require_amounts
+from hpmp.inputs.values.numbers import require_amounts
 from hpmp.inputs.values.positions import Positions
 
 SCHEMA = {
@@ -39,14 +40,18 @@ def read_stations(
     """`station_id, name, lat, lon, cost`, a row per id, sorted.
 
     The `SITE_LIMITS` follow if any station states one. Where some are no place for a truck,
-    `excluded` follows with the reason. Existing chargers of that kind are dropped.
+    `excluded` follows with the reason. Existing chargers of that kind are dropped, and the
+    others have `power_kw`, of their best plug, and `plugs`, if any states them.
     `read` and `dropped_repeated_row` count rows. The other counts are of stations.
     """
     wanted = (*SCHEMA, *SITE_LIMITS, *ONE_CELL, "product", "status")
+    wanted += ("access", *charger_power.COLUMNS * (key == "existing"))
     tables = Tables(files, options, key, wanted, limits.MAX_POINTS, near)
     rows = _parse(tables).with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
-    rows = _fill_ids(tables, rows)
+    rows = _fill_ids(tables, rows.with_columns(has_id=pl.col("station_id").is_not_null()))
+    site_rules.ask_about_statuses(tables, rows)
+    least_kw = getattr(options, "min_power_kw", None)
     unusable, stated = site_rules.station_faults(rows), []
     if any(rows[name].count() for name in SITE_LIMITS):
         stated = list(SITE_LIMITS)
@@ -57,7 +62,10 @@ def read_stations(
             require_amounts(tables, rows, name, "a limit")
     faults, shown = FAULTS, [*SCHEMA, *stated]
     if key == "existing":
+        rows = _with_power_and_plugs(rows, least_kw or 0)
+        unusable |= charger_power.power_faults(tables, rows, least_kw)
         faults = FAULTS | unusable
+        shown += [name for name in charger_power.COLUMNS if rows[name].count()]
         rows = rows.with_columns(fault=screening.first_fault(faults))
     elif unusable:
         rows = rows.with_columns(excluded=screening.first_fault(unusable).cast(pl.String))
@@ -89,39 +97,52 @@ def read_stations(
     # No charger in service is an answer. No position is a misread file.
     if key != "existing" or not any(counts[f"dropped_{reason}"] for reason in unusable):
         screening.check_any_kept(tables, counts)
+    if key == "existing":
+        charger_power.describe_power(tables, stations.filter(pl.col("fault").is_null()), least_kw)
     if counts["dropped_repeated_row"]:
         tables.note(f"{rows.height:,} rows describe {stations.height:,} stations")
     if shared := table.select("lat", "lon").is_duplicated().sum():
         tables.note(f"{shared:,} stations share their position with another; all are kept")
     if 0 < (unpriced := table["cost"].null_count()) < table.height:
         tables.note(f"{unpriced:,} of {table.height:,} stations have no cost")
-    return Reading(table, counts, tables.notes())
+    return tables.reading(table, counts)
 
 
 def _parse(tables: Tables) -> pl.DataFrame:
-    columns = (
-        Positions(tables),
-        NumberColumn(tables, "cost", CURRENCY),
-        NumberColumn(tables, "max_plugs"),
-        NumberColumn(tables, "max_grid_kw", r"(?i)\s*kw$"),
-    )
-    numbers = {"file": pl.UInt32, "row": pl.UInt32} | dict.fromkeys(SITE_LIMITS, pl.Float64)
-    parts = [pl.DataFrame(schema=numbers | SCHEMA)]
-    for cells, form in tables.batches():
-        if not cells.height:
-            continue
-        values = [series for column in columns for series in column.parse(cells, form)]
+    positions, amounts = Positions(tables), ("cost", *SITE_LIMITS)
+    numbers = dict.fromkeys((*SITE_LIMITS, *charger_power.COLUMNS), pl.Float64)
+    parts = [pl.DataFrame(schema={"file": pl.UInt32, "row": pl.UInt32} | numbers | SCHEMA)]
+    for cells, form in tables.by_form():
+        values = positions.parse(cells, form)
+        values += [Amounts(tables, cells, form, name).read() for name in amounts]
         if form.name("station_id"):
             ids = parse_ids(tables, cells, form, "station_id")
             values.append(ids.cast(pl.String).alias("station_id"))
         if form.name("name"):
             values.append(parse_labels(cells["name"]).str.replace_all("\xa0", " ").alias("name"))
+        if tables.request.key == "existing":
+            values += charger_power.power_and_plugs(tables, cells, form)
         values += site_rules.judge(tables, cells, form)
         parts.append(cells.select("file", "row", *values))
-    rows = pl.concat(parts, how="diagonal")
-    for column in columns:
-        rows = column.settle(rows)
-    return rows
+    return positions.settle(pl.concat(parts, how="diagonal"))
+
+
+def _with_power_and_plugs(rows: pl.DataFrame, least_kw: float) -> pl.DataFrame:
+    """Give every row its station's best power, and all its plugs that work and reach `least_kw`."""
+    reasons = [name for name in site_rules.REASONS if name in rows.columns]
+    works = ~pl.any_horizontal(*reasons, False).fill_null(False)
+    is_strong = (pl.col("power_kw") >= least_kw).fill_null(not least_kw)
+    plugs = pl.col("plugs").filter(works & is_strong)
+    # Rows of one id repeat their station's figure, unless each is a plug. Those of one place, with
+    # no id, are its devices.
+    add_up = ~pl.first("has_id") | (plugs.max() == 1)
+    return rows.with_columns(
+        pl.col("power_kw").filter(works).max().over("station_id"),
+        pl.when(add_up & (plugs.count() > 0))
+        .then(plugs.sum())
+        .otherwise(plugs.max())
+        .over("station_id"),
+    )
 
 
 def _fill_ids(tables: Tables, rows: pl.DataFrame) -> pl.DataFrame:

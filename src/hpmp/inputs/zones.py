@@ -7,19 +7,21 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits, screening
+from hpmp.inputs.amounts import Amounts
 from hpmp.inputs.column_names import ONE_CELL
 from hpmp.inputs.columns import listed
 from hpmp.inputs.formats.source import NearRoads
 from hpmp.inputs.options import TableOptions
 from hpmp.inputs.reading import Reading
-from hpmp.inputs.tables import Tables
+from hpmp.inputs.tables import Form, Tables
 from hpmp.inputs.values.ids import parse_ids, parse_labels
-from hpmp.inputs.values.numbers import NumberColumn, require_amounts
+from hpmp.inputs.values.numbers import require_amounts
 from hpmp.inputs.values.positions import Positions
+from hpmp.inputs.zone_ids import id_columns, possible_ids
 
 COLUMNS = ("zone_id", "lat", "lon", "name")
 FAULTS = {
-    "total_row": pl.col("zone_id").str.contains(screening.TOTAL),
+    "total_row": pl.col("zone_id").str.contains(screening.TOTAL) | pl.col("is_total"),
     **screening.POSITION_FAULTS,
     "no_id": pl.col("zone_id").is_null(),
 }
@@ -39,28 +41,15 @@ def read_zones(
     """`zone_id, lat, lon, name`, sorted. With no column of ids, the names serve.
 
     `are_weighed` adds `weight`: 0 where it is blank, and 1 for all in a file that has none.
+    Where several columns could be the id, they all follow, for `join_zones` to choose from.
     """
     columns = (*COLUMNS, "weight") if are_weighed or "weight" in options.columns else COLUMNS
     tables = Tables(files, options, "zones", (*columns, *ONE_CELL), limits.MAX_POINTS, near)
-    positions, weights, parts = Positions(tables), NumberColumn(tables, "weight"), []
-    for cells, form in tables.batches():
-        if not cells.height:
-            continue
-        if not (id_column := next(filter(form.name, ("zone_id", "name")), None)):
-            raise InputError(
-                f"{tables.label(cells['file'][0])}: no column for the zone's id among "
-                f"{listed(form.header)}: name it in {tables.request.setting('columns.zone_id')}"
-            )
-        parts.append(
-            cells.select(
-                *("file", "row", *positions.parse(cells, form), *weights.parse(cells, form)),
-                zone_id=zone_ids(parse_ids(tables, cells, form, id_column)),
-                name=parse_labels(cells["name"]) if form.name("name") else pl.lit(None, pl.String),
-            )
-        )
+    positions = Positions(tables)
+    parts = [_parse(tables, cells, form, positions) for cells, form in tables.by_form()]
     if not parts:
         raise InputError(f"{tables.label()}: has a header but no zones: export it again")
-    rows = weights.settle(positions.settle(pl.concat(parts, how="diagonal")))
+    rows = positions.settle(pl.concat(parts, how="diagonal"))
     require_amounts(tables, rows, "weight")
     rows = rows.with_columns(fault=screening.first_fault(FAULTS))
     screening.check_unreadable(tables, rows, screening.UNREADABLE_POSITION)
@@ -79,5 +68,23 @@ def read_zones(
         tables.note("no zone has a weight, such as its population, so all weigh alike")
     elif are_weighed:
         counts["no_weight"] = blank
+        tables.note(f"total: a weight of {zones['weight'].sum():,.0f}")
     zones = zones.with_columns(pl.col("weight").fill_null(float(blank == zones.height)))
-    return Reading(zones.select(columns).sort("zone_id"), counts, tables.notes())
+    return tables.reading(zones.select(*columns, *id_columns(zones)).sort("zone_id"), counts)
+
+
+def _parse(tables: Tables, cells: pl.DataFrame, form: Form, positions: Positions) -> pl.DataFrame:
+    weight = Amounts(tables, cells, form, "weight").read()
+    column, others = possible_ids(tables, cells, form)
+    if not column:
+        raise InputError(
+            f"{tables.label(cells['file'][0])}: no column for the zone's id among "
+            f"{listed(form.header)}: name it in {tables.request.setting('columns.zone_id')}"
+        )
+    totals = [ids.str.contains(screening.TOTAL) for ids in others]
+    return cells.select(
+        *("file", "row", *positions.parse(cells, form), weight, *map(zone_ids, others)),
+        zone_id=zone_ids(parse_ids(tables, cells, form, column)),
+        name=parse_labels(cells["name"]) if form.name("name") else pl.lit(None, pl.String),
+        is_total=pl.any_horizontal(*totals, False),
+    )

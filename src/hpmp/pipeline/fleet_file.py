@@ -44,4 +44,4 @@ def write_clean_fleet(
             check_any_left(counts)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
-    return Reading(pl.concat(drivers), records.counts | counts, records.tables.notes())
+    return records.tables.reading(pl.concat(drivers), records.counts | counts)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hpmp.inputs.options import TableOptions
+from hpmp.inputs.options import ChargerOptions
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.stations import read_stations
 from hpmp.roads.placement import check_near_roads, near_roads
@@ -21,6 +21,6 @@ def read_marked_stations(
     max_road_distance_km: float = 0.0,
 ) -> Reading:
     paths = [Path(file) for file in files]
-    reading = read_stations(paths, TableOptions(**options), key, near_roads(roads))
+    reading = read_stations(paths, ChargerOptions(**options), key, near_roads(roads))
     check_near_roads(roads, reading.table, paths, key)
     return replace(reading, table=mark_candidates(roads, reading.table, max_road_distance_km))

@@ -8,7 +8,9 @@ from hpmp.siting.plan import Plan
 from hpmp.tables import write_parquet
 
 
-def save_plan(plan: Plan, output: Any, notes: Sequence[str] = ()) -> None:
+def save_plan(
+    plan: Plan, output: Any, notes: Sequence[str] = (), warnings: Sequence[str] = ()
+) -> None:
     write_parquet(output.plan, plan.stations)
     count = {"stations": len(plan.stations)}
-    write_tally(output.tally, count | plan.summary | count, notes)
+    write_tally(output.tally, count | plan.summary | count, notes, warnings)

@@ -52,6 +52,19 @@ def source_notice(results: Results) -> str | None:
     return " ".join([*source_sentences(results), more]) if is_doubtful else None
 
 
+def input_warnings(results: Results) -> list[str]:
+    """What the readers of the inputs warned of, each with its step."""
+    steps = results.manifest.get("warnings", {})
+    return [f"warning: {step}: {warning}" for step in steps for warning in steps[step]]
+
+
+def warnings_notice(results: Results) -> str | None:
+    """The page only points to them, since they quote the user's files."""
+    if not input_warnings(results):
+        return None
+    return say("Some inputs may have been misread. The command hpmp show lists what to check.")
+
+
 def own_notes(results: Results, language: str) -> list[str]:
     """A note in another language is better than none."""
     notes = results.config["report"].get("notes", [])

@@ -16,7 +16,13 @@ from hpmp import wording
 from hpmp.intervals import wilson_interval
 from hpmp.places.naming import Gazetteer
 from hpmp.report import naming
-from hpmp.report.caveats import own_notes, source_notice, source_sentences, synthetic_notice
+from hpmp.report.caveats import (
+    own_notes,
+    source_notice,
+    source_sentences,
+    synthetic_notice,
+    warnings_notice,
+)
 from hpmp.report.charts import coverage_chart, phases_chart, stations_chart, usage_chart
 from hpmp.report.choice import headline_choice
 from hpmp.report.clock_section import clock_figures, clock_section
@@ -68,6 +74,7 @@ def _contents(
         "counts": results.manifest["counts"],
         "days": round(np.median(trip_days(trips, results.config["simulation"]["days"]))),
         "synthetic_notice": synthetic_notice(results),
+        "warnings_notice": warnings_notice(results),
         "source_notice": source_notice(results),
         "source_notes": source_sentences(results),
         "matching_notes": matching_sentences(results) if results.has_counts else [],

@@ -1,6 +1,6 @@
 """A study's result as `hpmp show` prints it."""
 
-from hpmp.report.caveats import own_notes, source_sentences, synthetic_notice
+from hpmp.report.caveats import input_warnings, own_notes, source_sentences, synthetic_notice
 from hpmp.report.choice import headline_choice
 from hpmp.report.clock_words import clock_sentences, scheduled_row
 from hpmp.report.credits import credit_lines
@@ -17,6 +17,7 @@ def terminal_text(results: Results) -> str:
     report = results.folder / "report.html"
     closing = [
         *own_notes(results, "en"),
+        *input_warnings(results),
         synthetic_notice(results),
         *credit_lines(results.manifest),
         f"Report: {report}" if report.exists() else None,

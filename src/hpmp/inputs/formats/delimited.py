@@ -64,6 +64,7 @@ def open_delimited(path: Path, request: Request) -> Source:
         expected_rows,
         dots_are_decimal=layout.separator != ";",
         guessed=layout.guessed,
+        title=b" ".join(first.split(b"\n", layout.title_lines)[:-1]).decode(errors="ignore"),
     )
 
 

@@ -10,14 +10,16 @@ from hpmp.errors import InputError
 from hpmp.inputs import limits
 from hpmp.inputs.columns import BOTH_AXES, LOCATED
 from hpmp.inputs.files import NMEA_SENTENCE
+from hpmp.inputs.formats import tntp, visum
 from hpmp.inputs.formats.archive import zip_sizes
 from hpmp.inputs.formats.source import Request, Source
 from hpmp.inputs.formats.text import marked_encoding, open_unpacked
 
 ACCEPTED = "give CSV, Parquet, xlsx, JSON, GeoPackage, a shapefile, GPX, KML or NMEA"
 FOREIGN = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!")
-BINARY_SUFFIXES = (".parquet", ".xlsx", ".gpkg", ".shp", ".pbf", ".zip", ".kmz")
+BINARY_SUFFIXES = (".parquet", ".xlsx", ".gpkg", ".shp", ".pbf", ".zip", ".kmz", ".omx")
 WORKBOOK, GEOPACKAGE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"), b"SQLite format 3"
+HDF5 = b"\x89HDF"
 
 
 def fleet_layers(path: Path, request: Request) -> list[str]:
@@ -58,6 +60,10 @@ def open_source(path: Path, request: Request, layer: str | None = None) -> Sourc
         from hpmp.inputs.formats.osm_extract import open_extract
 
         return open_extract(path, request)
+    if head.startswith(HDF5) and request.key == "flows":
+        from hpmp.inputs.formats.omx import open_omx
+
+        return open_omx(path, request)
     return _open_text(path, request)
 
 
@@ -82,6 +88,13 @@ def _open_text(path: Path, request: Request) -> Source:
         from hpmp.inputs.formats.nmea import open_nmea
 
         return open_nmea(path, request)
+    if request.key == "flows":
+        if re.match(tntp.START, text):
+            return tntp.open_tntp(path, request)
+        if re.match(visum.START, text):
+            return visum.open_visum(path, request)
+        if b"$B" in head[:4] and b"\0" in head:
+            raise InputError(f"is a binary matrix: {visum.AGAIN}")
     if head.startswith(FOREIGN) or "\0" in text:
         raise InputError(f"holds binary data in no known format: unpack it, or {ACCEPTED}")
     if text.startswith("version https://git-lfs"):

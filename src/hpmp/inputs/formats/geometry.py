@@ -12,6 +12,7 @@ from hpmp.inputs.projection import parse_crs, to_wgs84
 
 AREAS = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
 LINES = (GeometryType.LINESTRING, GeometryType.MULTILINESTRING)
+SAME_SITE_DEGREES = 0.01  # about a kilometre
 
 
 def with_positions(
@@ -24,7 +25,7 @@ def with_positions(
         return table, "geometry not used"
     crs_text, lines = crs_text or request.options.crs, []
     if request.key == "counts":
-        shapes, line = line_columns(shapes, crs_text, request)
+        shapes, line = count_shapes(shapes, crs_text, request)
         lines = [line]
     kinds = shapely.get_type_id(shapes)
     usable = shapely.get_num_coordinates(shapes) == 1
@@ -50,13 +51,18 @@ def with_positions(
     return pl.DataFrame([*table, *positions, *lines]), note
 
 
-def line_columns(
+def count_shapes(
     shapes: np.ndarray, crs_text: str | None, request: Request
 ) -> tuple[np.ndarray, pl.Series]:
-    """The shapes with each line's first point in its place, and the lines as WKB in WGS 84."""
+    """A point for each count, and the lines among them as WKB in WGS 84.
+
+    A line gives its first point. A MultiPoint, with a point on each carriageway, gives its centre.
+    """
     is_line = np.isin(shapely.get_type_id(shapes), LINES) & ~shapely.is_empty(shapes)
     lines, points = shapes.copy(), shapes.copy()
     lines[~is_line] = None
+    for at in np.flatnonzero(shapely.get_type_id(shapes) == GeometryType.MULTIPOINT).tolist():
+        points[at] = _centre(shapes[at], at, crs_text, request)
     xy, owner = shapely.get_coordinates(lines, return_index=True)
     points[is_line] = shapely.points(xy[np.unique(owner, return_index=True)[1]])
     if crs_text and len(xy):
@@ -64,3 +70,18 @@ def line_columns(
         xy = np.column_stack(to_wgs84(xy[:, 0], xy[:, 1], parse_crs(crs_text, setting), setting))
     wkb = shapely.to_wkb(shapely.set_coordinates(shapely.force_2d(lines), xy))
     return points, pl.Series(GEOMETRY_LINE, wkb.tolist(), pl.Binary)
+
+
+def _centre(
+    shape: shapely.MultiPoint, at: int, crs_text: str | None, request: Request
+) -> shapely.Point:
+    x, y = shapely.get_coordinates(shape).T
+    if crs_text and len(x):
+        setting = request.setting("crs")
+        x, y = to_wgs84(x, y, parse_crs(crs_text, setting), setting)
+    if len(x) and max(np.ptp(x), np.ptp(y)) > SAME_SITE_DEGREES:
+        raise InputError(
+            f"feature {at + 1} is a MultiPoint whose points lie over 1 km apart, so they are not "
+            "one count site: split it into single points"
+        )
+    return shape.centroid

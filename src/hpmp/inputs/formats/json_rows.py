@@ -6,13 +6,16 @@ from typing import Any
 
 from hpmp.errors import InputError
 from hpmp.inputs import limits
+from hpmp.inputs.columns import BOTH_AXES
 from hpmp.inputs.formats.geojson import open_features
 from hpmp.inputs.formats.json_nesting import nested_rows
-from hpmp.inputs.formats.objects import Row, objects_table
+from hpmp.inputs.formats.objects import Row, flatten, objects_table
+from hpmp.inputs.formats.ocpi import evse_rows
 from hpmp.inputs.formats.overpass import is_overpass, open_overpass
 from hpmp.inputs.formats.source import Request, Source, table_source
 from hpmp.inputs.formats.text import Text
-from hpmp.inputs.publishers import check_answer, paging_notes
+from hpmp.inputs.paging import page_of
+from hpmp.inputs.publishers import check_answer
 
 
 def open_json(path: Path, request: Request) -> Source:
@@ -35,14 +38,18 @@ def _open_document(document: Any, request: Request, encoding: str) -> Source:
         facts.get("type") == "FeatureCollection" or (rows and rows[0].get("type") == "Feature")
     ):
         source = open_features(rows, facts.get("crs"), request, encoding)
+    elif evses := evse_rows(document):
+        source, rows = table_source(objects_table(evses), f"OCPI locations, {encoding}"), rows or []
     else:
         nested, notes = nested_rows(document, request)
         rows = nested or rows
+        if rows is None and request.score(list(flatten(facts))) >= BOTH_AXES:
+            rows = [facts]
         if rows is None:
             raise InputError("this JSON is neither GeoJSON nor a list of objects: export it as CSV")
         source = table_source(objects_table(rows), f"JSON, {encoding}")
         source.notes += notes
-    source.notes += paging_notes(facts, len(rows))
+    source.page = page_of(flatten(facts), len(rows))
     return source
 
 

@@ -1,53 +1,88 @@
 """A square matrix of flows, read as a long table: a row for each of its cells."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
 
 from hpmp.errors import InputError
+from hpmp.inputs.column_names import DESTINATION, ORIGIN
 from hpmp.inputs.columns import listed
-from hpmp.inputs.formats.source import Request, Source
-from hpmp.inputs.values.cells import as_text
+from hpmp.inputs.formats.source import Request, Source, table_source
+from hpmp.inputs.header_words import words
+from hpmp.inputs.values.cells import as_text, loose_text
 
 ENDS = "origin", "destination"
+CELLS = "cells"  # the name of a matrix's one column of volumes
+
+
+def matrix_source(table: pl.DataFrame, note: str) -> Source:
+    """A source for a matrix that a format has already turned into `ENDS` and volumes."""
+    return replace(table_source(table, note), is_matrix=True)
 
 
 def as_long_table(source: Source, request: Request) -> Source:
-    """The source itself if it has a column for each end. In a matrix, origins are the rows."""
-    if source.header and set(ENDS) <= request.choose_columns(source.header).taken.keys():
+    """The source itself if it has a column for each end, and otherwise the cells of its matrix."""
+    if source.header and len(request.choose_columns(source.header).taken) == len(ENDS):
         return source
-    corner, *zones = source.header or [""]
-    named, width = {zone.removesuffix(".0") for zone in zones if zone}, len(source.header)
+    corner, width = (source.header or [""])[0], len(source.header)
+    rows_are, columns_are = ENDS[::-1] if _has_destinations_in_rows(corner, source) else ENDS
 
     def read(positions: list[int]) -> Iterator[pl.DataFrame]:
-        origins: set[str] = set()
-        blocks = []
-        for cells in source.read(list(range(width))) if named else ():
-            origins.update(as_text(cells["0"]).str.strip_suffix(".0").drop_nulls())
-            blocks.append(cells)
-        if 2 * len(origins & named) <= len(named):
-            raise InputError(
-                f"no columns for origin and destination among {listed(source.header)}, and no "
-                "square matrix, whose first row and first column name the same zones: add a "
-                f"header that has them, or name them in {request.setting('columns')}"
-            )
+        blocks = list(source.read(list(range(width)))) if any(source.header[1:]) else []
+        labels = [as_text(cells["0"]) for cells in blocks] or [pl.Series([], dtype=pl.String)]
+        zones = _column_zones(source.header, pl.concat(labels), request)
         for cells in blocks:
-            yield _unpivoted(cells, source.header).select(*map(str, positions), "row")
-        source.notes.append("a square matrix, with an origin in each row")
+            yield _unpivoted(cells, zones).select(*map(str, positions), "row")
+        source.notes.append(f"a square matrix, with each {rows_are} in a row")
 
-    guessed = {"origin": "row label", "destination": "column label", "trucks": corner or "cells"}
+    guessed = {rows_are: "row label", columns_are: "column label"}
     return replace(
         source,
-        header=list(guessed.values()),
+        header=[*guessed.values(), CELLS],
         read=read,
         expected_rows=source.expected_rows * width,
         guessed=guessed,
         matrix_header=tuple(source.header),
+        is_matrix=True,
     )
 
 
-def _unpivoted(cells: pl.DataFrame, header: list[str]) -> pl.DataFrame:
+def _has_destinations_in_rows(corner: str, source: Source) -> bool:
+    """By a corner such as `to \\ from`, which names the rows first unless arrows say otherwise."""
+    patterns = {"origin": f"{ORIGIN}|o|de", "destination": f"{DESTINATION}|d|para"}
+    found = [end for word in words(corner) for end in ENDS if re.fullmatch(patterns[end], word)]
+    named = list(dict.fromkeys(found))
+    if named[1:]:
+        return (named[0] == "destination") != bool(re.search("[→>].*↓", corner))
+    if is_transposed := any(re.fullmatch(DESTINATION, word) for word in words(corner)):
+        source.warnings.append(
+            f"the matrix's corner says {corner!r}, so its rows are taken for the destinations: "
+            "write `from \\ to` there if they are the origins, and else `to \\ from`"
+        )
+    return is_transposed
+
+
+def _column_zones(header: list[str], labels: pl.Series, request: Request) -> pl.Series:
+    """The header's zones, each spelled as its row is."""
+    zones = pl.Series(header).str.replace(r"^(\d+)\.0$", "${1}").replace("", None)
+    labels = labels.drop_nulls().unique().str.replace(r"^(\d+)\.0$", "${1}")
+    loose = loose_text(labels)
+    sure = loose.is_unique()
+    alike = loose_text(zones).replace_strict(loose.filter(sure), labels.filter(sure), default=None)
+    zones = zones.zip_with(zones.is_in(labels.implode()).fill_null(True), alike).fill_null(zones)
+    named = zones[1:].drop_nulls().unique()
+    if 2 * named.is_in(labels.implode()).sum() <= len(named):
+        raise InputError(
+            f"no columns for origin and destination among {listed(header)}, and no square matrix, "
+            "whose first row and first column name the same zones: add a header that has them, or "
+            f"name them in {request.setting('columns')}"
+        )
+    return zones
+
+
+def _unpivoted(cells: pl.DataFrame, zones: pl.Series) -> pl.DataFrame:
     """`row` numbers the cells, so that an error can name both the row and the column."""
     values = cells.drop("0", "row")
     if not all(kind.is_numeric() or kind == pl.Null for kind in values.dtypes):
@@ -55,5 +90,4 @@ def _unpivoted(cells: pl.DataFrame, header: list[str]) -> pl.DataFrame:
     long = cells.unpivot(index=["row", "0"], variable_name="at", value_name="trucks")
     long = long.rename({"trucks": "2"})
     at = long["at"].cast(pl.UInt32)
-    zones = pl.Series(header).str.replace(r"^(\d+)\.0$", "${1}").replace("", None)
-    return long.with_columns(zones.gather(at).alias("1"), row=pl.col("row") * len(header) + at)
+    return long.with_columns(zones.gather(at).alias("1"), row=pl.col("row") * len(zones) + at)

@@ -1,5 +1,6 @@
 """What the readers of OpenStreetMap's stations share."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from hpmp.errors import InputError
@@ -8,6 +9,11 @@ from hpmp.inputs.formats.objects import Row
 from hpmp.inputs.formats.source import Request
 
 AMENITIES = {"stations": "fuel", "plans": "fuel", "existing": "charging_station"}
+# Who may use a site, and its plugs and their power.
+_KEPT_TAGS = (
+    "access|hgv|truck|motorcar|motor_vehicle|bicycle|scooter|capacity|"
+    r"socket:\w+(:output)?|charging_station:output"
+)
 Place = tuple[float, float]
 
 
@@ -28,6 +34,7 @@ def site_row(site: str, tags: Mapping[str, str], places: Sequence[Place]) -> Row
     """A site at the middle of its bounding box; nowhere if its outline is not in the file."""
     row: Row = {"id": site, "name": tags.get("name") or tags.get("brand")}
     row |= {"amenity": tags.get("amenity"), "status": tags.get("operational_status")}
+    row |= {key: value for key, value in sorted(tags.items()) if re.fullmatch(_KEPT_TAGS, key)}
     if tags.get("fuel:electricity") == "yes":
         row["amenity"] = "charging_station"
     for state in ("disused", "abandoned", "construction", "proposed", "planned"):

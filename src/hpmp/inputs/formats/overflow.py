@@ -26,6 +26,8 @@ def only_the_end_spilled(
     """
     last = last_named(header)
     axes = [taken[ours] for ours in ("lat", "lon", *ONE_CELL) if ours in taken]
+    if not axes:  # nothing shows that the cells are in their places
+        return pl.repeat(False, cells.height, eager=True)
     is_free_text = re.fullmatch(FREE_TEXT, plain_name(header[last])) is not None
     read_after = [at for at in taken.values() if max(axes) < at < last]
     used_last = [ours for ours, at in taken.items() if at == last and ours != "name"]

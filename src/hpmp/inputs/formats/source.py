@@ -18,6 +18,7 @@ from hpmp.inputs.columns import (
     listed,
 )
 from hpmp.inputs.options import TableOptions
+from hpmp.inputs.paging import Page
 
 HEADER_SEARCH_ROWS = 100
 _KEYS = ("driver_id", "lat", "lon", *ONE_CELL, *TIME_COLUMNS)
@@ -67,7 +68,8 @@ class Request:
         if len(likely) > 1:
             raise InputError(
                 f"several {kind}s could be meant ({listed(likely)}): name one in "
-                f"{self.setting('layer')}, or save each as a file and give the folder"
+                + self.setting("layer")
+                + ", or save each as a file and give the folder" * (kind != "lookup")
             )
         if not names:
             raise InputError(f"holds no {kind} with data: export it again")
@@ -94,6 +96,12 @@ class Source:
     """In a table with no header, the columns that their cells give away."""
     matrix_header: tuple[str, ...] = ()
     """Of a matrix that is read as a long table, whose `row` then numbers its cells."""
+    is_matrix: bool = False
+    """Every column but the two ends holds volumes, and a blank or a 0 means no trucks."""
+    title: str = ""
+    """The text above the header."""
+    page: Page | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 def table_source(table: pl.DataFrame, note: str, in_wgs84: bool = False) -> Source:

@@ -28,6 +28,7 @@ class _Top(NamedTuple):
     rows_above: int
     """Above the data, the header among them."""
     guessed: dict[str, str]
+    title: str = ""
 
 
 def sheet_headers(path: Path, request: Request) -> dict[str, list[str]]:
@@ -60,7 +61,13 @@ def open_workbook(path: Path, request: Request, sheet: str | None) -> Source:
     place = "no header" if top.guessed else f"header on row {top.rows_above}"
     note = f"workbook, sheet {book.sheet_names.index(name) + 1}, {place}"
     return Source(
-        top.header, read, [note], is_workbook=True, dots_are_decimal=False, guessed=top.guessed
+        top.header,
+        read,
+        [note],
+        is_workbook=True,
+        dots_are_decimal=False,
+        guessed=top.guessed,
+        title=top.title,
     )
 
 
@@ -89,7 +96,7 @@ def _top(book: fastexcel.ExcelReader, name: str, request: Request, may_guess: bo
     if may_guess and best.score < LOCATED and (start := first_data_row(rows)) is not None:
         header, guessed = guess_columns(rows[start:], request)
         return _Top(0, header, start, guessed)
-    return best
+    return best._replace(title=" ".join(map(" ".join, rows[: max(best.rows_above - 1, 0)])))
 
 
 def _load(book: fastexcel.ExcelReader, name: str, skip_rows: int) -> pl.DataFrame:

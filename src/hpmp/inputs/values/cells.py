@@ -17,6 +17,13 @@ def as_text(cells: pl.Series) -> pl.Series:
     return text.set(blank, None) if blank.any() else text
 
 
+def loose_text(text: pl.Series) -> pl.Series:
+    """One spelling for what differs only in case, accents, spaces, leading zeros or a `.0`."""
+    plain = text.str.normalize("NFKD").str.replace_all(r"[\p{M}\p{Cf}]", "").str.to_lowercase()
+    plain = plain.str.replace_all(r"\s+", " ").str.strip_chars()
+    return plain.str.replace(r"^0*([0-9]+?)([.,]0+)?$", "${1}")
+
+
 def has_digit(text: pl.Series) -> pl.Series:
     """False for blanks and their many spellings: N/A, -, NULL, sem sinal."""
     return (text.str.contains(r"\d") & (text != "#DIV/0!")).fill_null(False)

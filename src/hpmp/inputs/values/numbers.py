@@ -29,8 +29,10 @@ def read_numbers(text: pl.Series, mark: str) -> pl.Series:
 class NumberColumn:
     """One numeric column of an input, over all its batches."""
 
-    def __init__(self, tables: Tables, column: str, unit: str | None = None) -> None:
-        self._tables, self._column, self._unit = tables, column, unit
+    def __init__(
+        self, tables: Tables, column: str, unit: str | None = None, ours: str = ""
+    ) -> None:
+        self._tables, self._column, self._unit, self._ours = tables, column, unit, ours or column
         self._ways = TwoWays(column)
         self._hints: dict[int, int] = {}
 
@@ -75,7 +77,7 @@ class NumberColumn:
             if not proven and file in self._hints:
                 proven = [self._hints[file]]
                 self._tables.note(
-                    f"{self._column}: {MARKS[proven[0]]!r} taken as the decimal mark, as in the "
+                    f"{self._ours}: {MARKS[proven[0]]!r} taken as the decimal mark, as in the "
                     f"coordinates ({self._tables.request.setting('decimal_mark')})"
                 )
             if len(proven) != 1:

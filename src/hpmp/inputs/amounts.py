@@ -1,0 +1,102 @@
+"""The numbers that a column, or a formula of columns, gives in the units that we count in."""
+
+import math
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs import formulas
+from hpmp.inputs.formulas import Formula, Operand
+from hpmp.inputs.quantities import Quantity, kw_per_unit, quantity_of
+from hpmp.inputs.tables import Form, Tables, theirs
+from hpmp.inputs.values.cells import as_text
+from hpmp.inputs.values.numbers import CURRENCY, NumberColumn, require_amounts
+from hpmp.inputs.vocabulary import Kind
+
+_SIGNS = {"cost": CURRENCY, "max_grid_kw": r"(?i)\s*kw$"}
+_PER_CENT = r"\s*%$"
+
+
+class Amounts:
+    """One of our amounts, over all the rows of one form."""
+
+    def __init__(self, tables: Tables, cells: pl.DataFrame, form: Form, ours: str) -> None:
+        self.tables, self.cells, self.form, self.ours = tables, cells, form, ours
+        self.setting = tables.request.setting(f"columns.{ours}")
+        self._numbers: dict[str, pl.Series] = {}
+
+    def configured(self) -> Formula | None:
+        """What the config names, or else the column of a usual name."""
+        if name := self.form.name(self.ours):
+            return (Operand("+", name),)
+        text = self.tables.request.options.columns.get(self.ours, "")
+        return formulas.parse_formula(text, self.form.header)
+
+    def read(self) -> pl.Series:
+        """The amount of each row; null in a table that has none."""
+        if formula := self.configured():
+            return self.evaluate(self.with_units(formula))
+        return pl.repeat(None, self.cells.height, dtype=pl.Float64, eager=True).alias(self.ours)
+
+    def quantity(self, name: str) -> Quantity:
+        """What a column's header says. That of a matrix's cells is its corner."""
+        return quantity_of(self.form.matrix_header[0] if self.form.matrix_header else name)
+
+    def numbers(self, name: str) -> pl.Series:
+        """A column as it stands: null where blank, and NaN where unreadable."""
+        if name not in self._numbers:
+            sign = _PER_CENT if self.quantity(name).is_share else _SIGNS.get(self.ours)
+            column = NumberColumn(self.tables, theirs(name), sign, self.ours)
+            rows = self.cells.select("file", *column.parse(self.cells, self.form))
+            self._numbers[name] = column.settle(rows)[theirs(name)]
+        return self._numbers[name]
+
+    def with_units(self, formula: Formula) -> Formula:
+        """Scale each column as its header says, unless the user's own numbers do that."""
+        if formulas.has_numbers(formula):
+            return formula
+        return tuple(
+            each._replace(number=self._unit(str(each.column), formula)) for each in formula
+        )
+
+    def evaluate(self, formula: Formula) -> pl.Series:
+        """Compute a formula, and note it as the choice for our column."""
+        names = formulas.columns_of(formula)
+        rows = self.cells.select("file", "row", *map(self.numbers, names))
+        self.tables.note_choice(self.form, self.ours, formulas.written(formula), names)
+        if formula[1:]:
+            for name in names:
+                require_amounts(self.tables, rows, theirs(name), "an amount")
+        value = formulas.evaluate(formula, {name: pl.col(theirs(name)) for name in names})
+        result = rows.select(value.alias(self.ours)).to_series()
+        if formula[1:] and (wrong := (~result.is_finite() | (result < 0)).arg_true()).len():
+            file, row = rows["file", "row"].row(wrong[0])
+            raise InputError(
+                f"{self.tables.label(file)}, row {row}: {formulas.written(formula)} gives "
+                f"{result[wrong[0]]:g}: correct the row, or {self.setting}"
+            )
+        return result
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.tables.label(self.cells['file'][0])}: {problem}")
+
+    def _unit(self, name: str, formula: Formula) -> float:
+        if self.quantity(name).is_share:
+            return self._share_unit(name, formula)
+        return kw_per_unit(name) if self.ours == "max_grid_kw" else self.quantity(name).scale
+
+    def _share_unit(self, name: str, formula: Formula) -> float:
+        """0.01 for per cent, and 1 for a fraction."""
+        most = self.numbers(name).drop_nans().drop_nulls().to_numpy().max(initial=-math.inf)
+        has_sign = as_text(self.cells[theirs(name)]).str.ends_with("%").any()
+        if 1 < most <= 100 or (has_sign and most <= 1):
+            return 0.01
+        if most <= 1 and Kind.PER_CENT not in self.quantity(name).kinds:
+            return 1.0
+        # A spreadsheet shows 0.085 as 8.5%.
+        problem = "is no share" if most > 100 else "may be a fraction, whatever its name"
+        text = " ".join(f"{each.operator} {each.column}" for each in formula)[2:]
+        raise self.error(
+            f"column {name!r} goes up to {most:g}, so it {problem}: give its scale in "
+            f"{self.setting}, as in `{text} / 100` or `{text} * 1`"
+        )

@@ -1,0 +1,112 @@
+"""Keep the rows of trucks, where a table has rows for each mode or class of vehicle."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from hpmp.errors import InputError
+from hpmp.inputs.columns import listed
+from hpmp.inputs.header_words import known_words
+from hpmp.inputs.quantities import quantity_of
+from hpmp.inputs.row_filter import where_cure
+from hpmp.inputs.tables import Form, Tables, theirs
+from hpmp.inputs.values.cells import as_text
+from hpmp.inputs.vocabulary import (
+    CARGO,
+    CLASS_NOUNS,
+    MODES,
+    ROAD,
+    TOTALS,
+    TRUCK_BODIES,
+    VOCABULARY,
+    Kind,
+)
+
+_MOST_CLASSES = 50
+_NAME_WORDS = VOCABULARY | MODES | CLASS_NOUNS | CARGO
+
+
+class TruckRows(NamedTuple):
+    cells: pl.DataFrame
+    class_columns: list[str]
+    is_selected: bool
+    """Whether the rows are known to be trucks', by their labels or by the config."""
+
+
+def truck_rows(tables: Tables, cells: pl.DataFrame, form: Form) -> TruckRows:
+    """Drop the rows of other vehicles. A label that is not understood is asked about."""
+    columns, is_selected = [], False
+    for name in [] if form.is_matrix else form.others:
+        labels = cells[theirs(name)].unique()
+        if len(labels) > _MOST_CLASSES and not _names_classes(name):
+            continue
+        verdicts = {label: _is_truck(label) for label in as_text(labels).drop_nulls().sort()}
+        if not (_names_classes(name) or _holds_classes(name, verdicts)):
+            continue
+        columns.append(name)
+        if name in tables.selected_by:
+            is_selected = True
+        elif kept := _trucks_among(tables, cells, form, name, verdicts):
+            cells = cells.filter(as_text(cells[theirs(name)]).is_in(kept))
+            is_selected = True
+            report = (
+                tables.note if _names_classes(name) or len(kept) == len(verdicts) else tables.warn
+            )
+            report(f"the rows with {listed(kept)} in {name!r} are taken for the trucks")
+    return TruckRows(cells, columns, is_selected)
+
+
+def _trucks_among(
+    tables: Tables, cells: pl.DataFrame, form: Form, name: str, verdicts: dict[str, bool | None]
+) -> list[str]:
+    """The labels to keep; none where all rows stay, though their labels tell nothing."""
+    unknown = [label for label, verdict in verdicts.items() if verdict is None]
+    kept = [label for label, verdict in verdicts.items() if verdict]
+    has_others = len(unknown) + len(kept) < len(verdicts)
+    headers = (quantity_of(other) for other in form.others if other != name)
+    all_are_trucks = any(Kind.TRUCKS in each.kinds and not each.is_share for each in headers)
+    all_are_trucks |= Kind.TRUCKS in quantity_of(name).kinds
+    if not has_others and ((unknown and all_are_trucks) or (not kept and len(unknown) < 2)):
+        return []
+    if unknown or not kept:
+        problem = f"whether {listed(unknown)} are trucks" if unknown else "of any trucks"
+        raise InputError(
+            f"{tables.label(cells['file'][0])}: column {name!r} does not tell {problem}: list the "
+            f"trucks' values {where_cure(tables.request, name, kept or [*verdicts][:1])}"
+        )
+    return kept
+
+
+def _names_classes(name: str) -> bool:
+    found = set(known_words(name, _NAME_WORDS))
+    kinds = quantity_of(name).kinds
+    if found & CARGO or kinds & {Kind.OTHER_MEASURE, Kind.SHARE, Kind.PER_CENT, Kind.VOLUME}:
+        return False
+    return bool(found & MODES or (found & CLASS_NOUNS and kinds & {Kind.ALL_VEHICLES, Kind.TRUCKS}))
+
+
+def _holds_classes(name: str, verdicts: dict[str, bool | None]) -> bool:
+    """Whether most labels name vehicles, and the column is not one of goods, such as cars."""
+    vehicles = {Kind.TRUCKS, Kind.OTHER_VEHICLES}
+    named = [
+        label
+        for label, verdict in verdicts.items()
+        if verdict is not None
+        and (quantity := quantity_of(label)).kinds & vehicles
+        and not quantity.unknown
+    ]
+    is_cargo = not CARGO.isdisjoint(known_words(name, _NAME_WORDS))
+    return bool(named) and 2 * len(named) >= len(verdicts) and not is_cargo
+
+
+def _is_truck(label: str) -> bool | None:
+    """None for a label that says neither, or both, as "light truck" does."""
+    quantity = quantity_of(label)
+    found = set(quantity.words)
+    is_truck = Kind.TRUCKS in quantity.kinds or bool(found & TRUCK_BODIES)
+    if Kind.OTHER_VEHICLES in quantity.kinds:
+        return None if is_truck else False
+    if is_truck or (found & ROAD and not quantity.unknown):
+        return True
+    is_all = found & (TOTALS | {"all", "alle", "todos", "tous", "kfz"}) and not quantity.unknown
+    return False if is_all else None
