@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from hpmp.errors import InputError
+from hpmp.inputs.header_words import known_words
 from hpmp.inputs.limits import MAX_FILES
 
 SHAPEFILE_PARTS = (".cpg", ".dbf", ".prj", ".shx")
@@ -15,6 +16,7 @@ DATA_SUFFIXES = frozenset(
     {".csv", ".tsv", ".tab", ".txt", ".gz", ".zip", ".parquet", ".pq", ".xlsx", ".xlsm", ".xls"}
     | {".ods", ".json", ".jsonl", ".ndjson", ".geojson", ".gpkg", ".shp", ".gpx", ".pbf"}
     | {".osm", ".bz2", ".graphml", ".kml", ".kmz", ".nmea", ".nma", ".plt", ".tar", ".tgz"}
+    | {".mtx", ".fma", ".omx", ".tntp", ".xml"}
 )
 # What is known to hold no table. Anything else is read, and so refused aloud rather than skipped.
 OTHER_SUFFIXES = frozenset(
@@ -23,6 +25,15 @@ OTHER_SUFFIXES = frozenset(
     | {".ini", ".yaml", ".yml", ".bak", ".csvt", ".gif", ".dae"}
 )
 OTHER_NAMES = frozenset({"readme", "leiame", "leia-me", "license", "thumbs", "_success"})
+NODE_WORDS = frozenset(
+    {"node", "nodes", "vertex", "vertices", "junction", "junctions", "intersections", "knoten"}
+    | {"nos", "nodo", "nodos", "noeud", "noeuds"}
+)
+_LINK_WORDS = frozenset(
+    {"link", "links", "edge", "edges", "arc", "arcs", "road", "roads", "highways", "streets"}
+    | {"segments", "sections", "network", "net", "netz", "kanten", "strecken", "arestas", "arcos"}
+    | {"trechos", "rodovias", "tramos", "troncons"}
+)
 NMEA_SENTENCE = r"\$[A-Z]{2}(RMC|GGA|GSV|GSA|GLL|VTG),"
 
 
@@ -64,7 +75,12 @@ def resolve_files(spec: str, key: str, folder: str | None = None) -> list[Path]:
 
 
 def companion_files(path: Path) -> list[Path]:
-    """The other parts of a shapefile that exist. Any other file has none."""
+    """The files beside this one that are read with it: a shapefile's parts, or a network's."""
+    if is_table(path) or path.name.lower().endswith((".xml", ".xml.gz")):
+        tables = [file for files in tables_beside(path).values() for file in files]
+        prj = prj_file(path)
+        own = [] if prj.with_suffix(".shp").exists() else [prj]
+        return [file for file in (*own, *tables) if file.is_file()]
     if path.suffix.lower() != ".shp":
         return []
     parts = []
@@ -72,6 +88,42 @@ def companion_files(path: Path) -> list[Path]:
         spellings = (path.with_suffix(suffix), path.with_suffix(suffix.upper()))
         parts += [part for part in spellings if part.is_file()][:1]
     return parts
+
+
+def is_table(path: Path) -> bool:
+    """Whether a file is named as delimited text is."""
+    return path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt"))
+
+
+def prj_file(path: Path) -> Path:
+    """Where the coordinate system of a file that states none may be written."""
+    return path.with_name(f"{_stem(path)}.prj")
+
+
+def tables_beside(links: Path) -> dict[str, list[Path]]:
+    """The `node` tables, and GMNS's `config` and `geometry`, beside a file named as a link table.
+
+    A node table that is otherwise named alike, as a_nodes.csv is to a_links.csv, excludes others.
+    """
+    named = _name_words(links)
+    is_links = is_table(links) and named & _LINK_WORDS and not named & NODE_WORDS
+    beside = links.parent.iterdir() if is_links else ()
+    tables = sorted(file for file in beside if is_table(file) and _may_hold_data(file))
+    nodes = [file for file in tables if _name_words(file) & NODE_WORDS]
+    alike = [file for file in nodes if _name_words(file) ^ named <= _LINK_WORDS | NODE_WORDS]
+    return {"node": alike or nodes} | {
+        kind: [file for file in tables if _stem(file).lower() == kind]
+        for kind in ("config", "geometry")
+    }
+
+
+def _stem(path: Path) -> str:
+    return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem
+
+
+def _name_words(path: Path) -> set[str]:
+    """A leading number only orders the files, as in ETISplus's 03_network-nodes.csv."""
+    return set(known_words(re.sub(r"^\d\d?(?!\d)", "", _stem(path)), _LINK_WORDS | NODE_WORDS))
 
 
 @contextmanager
