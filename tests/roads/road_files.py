@@ -11,6 +11,7 @@ import pytest
 import shapely
 
 from hpmp.errors import InputError
+from hpmp.flows.ends import nodes_as_zones, placed_nodes
 from hpmp.roads.from_file import read_network
 from hpmp.roads.road_map import index_network
 from hpmp.roads.routing import road_distances_km
@@ -71,6 +72,19 @@ def km_on(network, origin, destination):
     roads = index_network(network)
     spots = [snap(network, roads.tree, xyz([end]))[:2] for end in (origin, destination)]
     return pytest.approx(road_distances_km(network, roads.hierarchy, *spots)[0], abs=2e-3)
+
+
+def km_between_nodes(path, *trips, **options):
+    """The km of each pair of node ids, placed as the ends of flows are."""
+    roads = index_network(read(path, **options)[0])
+    nodes = nodes_as_zones(placed_nodes(roads, path)).table
+    origins, destinations = (
+        nodes[[nodes["zone_id"].index_of(str(node)) for node in ends]].select("edge", "offset_km")
+        for ends in zip(*trips, strict=True)
+    )
+    spots = [[column.to_numpy() for column in ends] for ends in (origins, destinations)]
+    km = road_distances_km(roads.network, roads.hierarchy, *spots)
+    return pytest.approx(km.tolist(), abs=2e-3)
 
 
 def refusal(path):

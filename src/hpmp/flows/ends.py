@@ -1,5 +1,6 @@
 """Where flows start and end on the roads."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,14 @@ import polars as pl
 from hpmp.errors import InputError
 from hpmp.inputs.reading import Reading
 from hpmp.inputs.zones import zone_ids
-from hpmp.roads.formats import road_format
-from hpmp.roads.graphml import graph_nodes, read_graph
+from hpmp.roads.from_file import read_graph_file
+from hpmp.roads.graphml import graph_nodes
 from hpmp.roads.nodes import AT_NODE_KM, snap_to_nodes
 from hpmp.roads.road_map import RoadMap
+from hpmp.roads.stated_lengths import LengthKeys
 from hpmp.sphere import to_xyz
+
+log = logging.getLogger(__name__)
 
 
 def placed_zones(roads: RoadMap, zones: Reading, max_road_distance_km: float) -> Reading:
@@ -31,17 +35,32 @@ def placed_nodes(roads: RoadMap, source: Path | Any) -> pl.DataFrame | None:
     """
     if not isinstance(source, Path):
         return _placed(roads, graph_nodes(source, "roads"), AT_NODE_KM)
-    if road_format(source) != "graphml":
+    if not (found := read_graph_file(source, LengthKeys(""))):
         return None
-    return _placed(roads, graph_nodes(read_graph(source), str(source)), AT_NODE_KM)
+    graph, _ = found
+    nodes = graph_nodes(graph, str(source))
+    # A model numbers its zones apart from its nodes, and its flows name the zones.
+    zones = {str(zone) for node, zone in graph.nodes(data="zone_id") if zone and str(zone) != node}
+    nodes = nodes.with_columns(is_also_zone=pl.col("zone_id").is_in(list(zones)))
+    return _placed(roads, nodes, AT_NODE_KM)
 
 
 def nodes_as_zones(nodes: pl.DataFrame | None, key: str = "inputs.zones") -> Reading:
+    """The result of `placed_nodes` as the zones of a study that gives none."""
     if nodes is None:
         raise InputError(
-            f"{key} is not set, and only GraphML roads have nodes that flows could name. Set it "
-            "to a table of zone_id, lat, lon"
+            f"{key} is not set, and only GraphML roads have nodes that flows could name, as do "
+            "MATSim networks and link tables (unless a column is named WKT: rename it geometry). "
+            "Set it to a table of zone_id, lat, lon"
         )
+    if "is_also_zone" in nodes.columns:
+        for node in nodes.filter("is_also_zone")["zone_id"][:1]:
+            log.warning(
+                "%r is both a node and the zone_id of another, and is taken for the node. "
+                "If the flows name zones, set %s",
+                *(node, key),
+            )
+        nodes = nodes.drop("is_also_zone")
     nodes = nodes.with_columns(zone_ids(nodes["zone_id"])).unique(
         "zone_id", keep="first", maintain_order=True
     )

@@ -8,18 +8,25 @@ from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
 
+from hpmp.inputs.files import is_table
+
 UNPACKING_ERRORS = (OSError, EOFError, zlib.error)
 
 
 def road_format(path: Path) -> str:
-    """`pbf`, `osm`, `graphml` or `layer`. Content comes first, as a download's name says little."""
+    """`pbf`, `osm`, `graphml`, `matsim`, `table` or `layer`.
+
+    Content comes first, as a download's name says little.
+    """
     with suppress(*UNPACKING_ERRORS), open_unpacked(path) as file:
         head = file.read(4096)
         if b"OSMHeader" in head[:16]:
             return "pbf"
         text = re.sub(rb"(?s)<!--.*?-->|\0", b"", head)
-        if root := re.match(rb"[^<{]{0,16}(?:<[?!][^>]*>\s*)*<(osm|graphml)[\s>]", text):
-            return root[1].decode()
+        if root := re.match(rb"[^<{]{0,16}(?:<[?!][^>]*>\s*)*<(osm|graphml|network)[\s>]", text):
+            return root[1].decode().replace("network", "matsim")
+        if is_table(path) and not re.match(rb"\W{0,16}(\{|<\?xml)", text):
+            return "table"
     named = re.search(r"\.(pbf|osm|graphml)(\.gz|\.bz2)?$", path.name.lower())
     return named[1] if named else "layer"
 

@@ -10,7 +10,9 @@ from hpmp.roads.formats import road_format
 from hpmp.roads.graphml import graph_lines, read_graph
 from hpmp.roads.joining import join_near_misses
 from hpmp.roads.lines import read_line_layer
+from hpmp.roads.link_tables import read_link_table
 from hpmp.roads.links import keep_links
+from hpmp.roads.matsim import read_matsim
 from hpmp.roads.network import Network
 from hpmp.roads.osm import read_osm
 from hpmp.roads.polylines import Lines
@@ -44,15 +46,16 @@ def read_network(
     """
     wanted = Wanted(frozenset(highways), link_km > 0, ferries)
     lengths = LengthKeys(length_attribute, length_unit)
-    match road_format(path) if isinstance(path, Path) else "graph":
-        case "graph":
-            lines, read = graph_lines(path, "roads", wanted, lengths)
-        case "pbf" | "osm":
-            lines, read = read_osm(path, highways, threads, wanted.links, ferries)
-        case "graphml":
-            lines, read = graph_lines(read_graph(path), str(path), wanted, lengths)
-        case _:
-            lines, read = read_line_layer(path, layer, wanted)
+    if not isinstance(path, Path):
+        lines, read = graph_lines(path, "roads", wanted, lengths)
+    elif road_format(path) in ("pbf", "osm"):
+        lines, read = read_osm(path, highways, threads, wanted.links, ferries)
+    elif found := read_graph_file(path, lengths):
+        graph, lengths = found
+        lines, read = graph_lines(graph, str(path), wanted, lengths)
+        del graph, found  # a graph takes many times the memory of its lines
+    else:
+        lines, read = read_line_layer(path, layer, wanted)
     if on_lines:
         on_lines(lines)
     lines = lines._replace(name=None)
@@ -61,3 +64,15 @@ def read_network(
     lines, linked = keep_links(lines, link_km)
     network, built = build_network(lines, point_spacing_km, min_island_km)
     return network, read | joined | linked | built
+
+
+def read_graph_file(path: Path, lengths: LengthKeys) -> tuple[Any, LengthKeys] | None:
+    """The NetworkX graph, and `lengths` with what the file adds. None for a file of no graph."""
+    match road_format(path):
+        case "graphml":
+            return read_graph(path), lengths
+        case "matsim":
+            return read_matsim(path), lengths._replace(unit=lengths.unit or "m")
+        case "table":
+            return read_link_table(path, lengths)
+    return None

@@ -1,7 +1,6 @@
 """The roads of a NetworkX graph, such as one that OSMnx saved as GraphML."""
 
 import math
-import re
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError, parse
@@ -22,6 +21,7 @@ from hpmp.roads.selection import (
     warn_if_little_is_kept,
 )
 from hpmp.roads.signposts import name_columns, road_name
+from hpmp.roads.stated_crs import in_degrees
 from hpmp.roads.stated_lengths import (
     LengthKeys,
     Point,
@@ -31,7 +31,7 @@ from hpmp.roads.stated_lengths import (
     steps_km,
 )
 from hpmp.roads.tags import Wanted, merged_values
-from hpmp.roads.vocabulary import KNOWN_CLASSES, OSM_KEYS
+from hpmp.roads.vocabulary import KNOWN_CLASSES, LAYER_KEYS, OSM_KEYS
 
 COORDINATE_NAMES = [
     *(("x", "y"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("longitude", "latitude")),
@@ -51,7 +51,7 @@ def graph_nodes(graph: Any, source: str) -> pl.DataFrame:
     if len(set(ids)) < len(ids):
         raise InputError(f"{source}: two nodes have the same id as text. Give each its own")
     xy = np.array([_place(source, str(node), data) for node, data in found]).reshape(-1, 2)
-    lon, lat = _in_degrees(source, xy, graph.graph.get("crs")).T
+    lon, lat = in_degrees(source, xy, graph.graph).T
     names = pl.Series([_name_of(data.get("name")) for _, data in found], dtype=pl.String)
     nodes = pl.DataFrame({"zone_id": ids, "lat": lat, "lon": lon, "name": names})
     nodes = nodes.with_columns((pl.col("lat", "lon") * 1e7).round() / 1e7)
@@ -77,7 +77,7 @@ def graph_lines(
         ]
     drawn = [_shape(source, a, b, data, places) for a, b, data in edges]
     sizes = [len(shape) for shape in drawn]
-    lon_lat = _in_degrees(source, np.concatenate(drawn), graph.graph.get("crs"))
+    lon_lat = in_degrees(source, np.concatenate(drawn), graph.graph)
     line = np.repeat(np.arange(len(edges)), sizes)
     edge_km = stated_km(edges, np.bincount(line, steps_km(lon_lat, line)), lengths, source)
     counts, step_km = {}, None
@@ -92,7 +92,8 @@ def graph_lines(
         counts = {"stated_lengths": int((~np.isnan(edge_km)).sum())}
         counts["drawn_lengths"] = len(edges) - counts["stated_lengths"]
 
-    meanings = layer_meanings([_tags(data) for *_, data in edges], wanted, is_osm=False)
+    tag_keys = LAYER_KEYS if graph.graph.get("is_table") else OSM_KEYS
+    meanings = layer_meanings([_tags(data, tag_keys) for *_, data in edges], wanted, is_osm=False)
     for row, (*_, data) in enumerate(edges):
         is_oneway = graph.is_directed() or ("from" in data and meanings[row].direction != TWO_WAY)
         meanings[row] = meanings[row]._replace(direction=FORWARD if is_oneway else TWO_WAY)
@@ -174,24 +175,8 @@ def _shape(
     return [start, *points[1:-1], end]
 
 
-def _in_degrees(source: str, xy: np.ndarray, crs: object) -> np.ndarray:
-    from hpmp.inputs.projection import parse_crs, to_wgs84
-
-    if crs:
-        setting = "the graph's crs"
-        # Early versions of OSMnx wrote {'init': 'epsg:4326'}.
-        crs = re.sub(r"^\{'init': '(.+?)'.*", r"\1", str(crs))
-        try:
-            xy = np.column_stack(to_wgs84(xy[:, 0], xy[:, 1], parse_crs(crs, setting), setting))
-        except InputError as error:
-            raise InputError(f"{source}: {error}") from None
-    if not (np.abs(xy) <= (180, 90)).all():
-        raise InputError(f"{source}: x and y are not degrees. Give the graph its crs")
-    return xy
-
-
-def _tags(data: dict[str, Any]) -> TagPairs:
-    tags = {key: word for key in data if key in OSM_KEYS and (word := plain_value(data[key]))}
+def _tags(data: dict[str, Any], keys: frozenset[str]) -> TagPairs:
+    tags = {key: word for key in data if key in keys and (word := plain_value(data[key]))}
     # Where a ferry was merged with roads, its share is unknown: all counts as driven.
     if "highway" in tags and len(merged_values(str(data.get("osmid")))) > 1:
         tags.pop("route", None)

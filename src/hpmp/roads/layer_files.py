@@ -11,8 +11,13 @@ import numpy as np
 
 from hpmp.errors import InputError
 from hpmp.inputs.files import companion_files, plainly_named
-from hpmp.roads.formats import first_line
+from hpmp.roads.formats import first_line, road_format
+from hpmp.roads.link_columns import is_link_header
+from hpmp.roads.selection import plain_value
 from hpmp.roads.server_pages import check_whole_answer
+from hpmp.roads.stated_crs import in_degrees
+from hpmp.roads.text_tables import read_table
+from hpmp.roads.vocabulary import YES
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +25,48 @@ GEOJSON_SEQUENCES = (".geojsonl", ".geojsons")
 
 
 def read_frame(path: Path, layer: str | None) -> Any:
+    """The features of a layer, or the rows of a table of WKT, in degrees."""
+    if road_format(path) != "table":
+        return _read_with_gdal(path, layer)
+    frame = _read_with_gdal(path, layer) if is_gdal_layer(path) else _read_wkt(path)
+    for name in frame.columns:
+        if name.lower() == "directed" and YES.intersection(map(plain_value, frame[name])):
+            log.warning("%s: is a line layer, so %r is not read. Rename it 'oneway'", path, name)
+    return frame
+
+
+def is_gdal_layer(path: Path) -> bool:
+    """Whether GDAL reads a table's geometry by itself, as it does from a column named WKT."""
+    import pyogrio
+
+    try:
+        with plainly_named(path) as plain:
+            address = _gdal_address(plain)
+            if pyogrio.list_layers(address)[0, 1] is None:
+                return False
+            pyogrio.raw.read(address, read_geometry=False)  # it takes all text for UTF-8
+    except Exception:  # GDAL's drivers raise many kinds
+        return False
+    return True
+
+
+def _read_wkt(path: Path) -> Any:
+    import geopandas
+    import shapely
+
+    table = read_table(path, is_link_header)
+    if not (column := table.wkt_column()):
+        raise InputError(
+            f"{path}: has no geometry. Give it a column of lines as WKT, or the columns "
+            "from_node_id and to_node_id and a node table beside it"
+        )
+    crs = table.crs()
+    shapes = shapely.transform(table.shapes(column), lambda xy: in_degrees(str(path), xy, crs))
+    others = {name: cells for name, cells in table.columns.items() if name != column}
+    return geopandas.GeoDataFrame(others, geometry=shapes)
+
+
+def _read_with_gdal(path: Path, layer: str | None) -> Any:
     import geopandas
 
     try:

@@ -40,7 +40,7 @@ def read_line_layer(
             f"{path}: the coordinates are not degrees. Save the layer with its CRS, or in WGS 84"
         )
     features, feature_of_line = np.unique(feature_of_line, return_inverse=True)
-    tags, is_osm = _tags(frame.iloc[features], features, path)
+    tags, is_osm = feature_tags(frame.iloc[features], features, path)
     meanings = layer_meanings(tags, wanted or Wanted(), is_osm)
     line_meanings = [meanings[row] for row in feature_of_line]
     warn_if_little_is_kept(lon_lat, line, line_meanings)
@@ -81,7 +81,7 @@ def _lines_among(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return lon_lat, line, shape_of_part[is_line]
 
 
-def _tags(frame: Any, features: np.ndarray, path: Path) -> tuple[list[TagPairs], bool]:
+def feature_tags(frame: Any, features: np.ndarray, path: Path) -> tuple[list[TagPairs], bool]:
     """Each feature's tags, and whether the layer is an export of OpenStreetMap."""
     names = {_plain_name(column): column for column in frame.columns}
     columns = _tag_columns(frame, names)

@@ -1,15 +1,23 @@
 """From tagged ways to the lines that trucks may drive, with a count of the others."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
 
+from hpmp.inputs.header_words import words
 from hpmp.roads.polylines import ALWAYS, TRAITS, Lines, with_segments
 from hpmp.roads.tags import Meaning, Wanted, interpret, plain_bans_only
-from hpmp.roads.vocabulary import DRIVABLE_CLASSES, TERMINAL_CLASSES
+from hpmp.roads.vocabulary import (
+    DRIVABLE_CLASSES,
+    LINK_TYPES,
+    OTHER_MODES,
+    ROAD_MODES,
+    TERMINAL_CLASSES,
+)
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +31,30 @@ def plain_value(value: object) -> str:
     """A table's cell as a tag's value, or nothing if it is blank."""
     word = str(value).strip().lower().removesuffix(".0")
     return "" if word in _BLANKS else word
+
+
+def class_tags(link_types: Iterable[str]) -> dict[str, str]:
+    """The tags for the first known of a model link's types, such as `primary` or `bikeway`."""
+    names = (kind.lower().partition("|")[0].removeprefix("highway.") for kind in link_types)
+    return next((LINK_TYPES[name] for name in names if name in LINK_TYPES), {})
+
+
+def mode_tags(modes: Sequence[str], source: object) -> list[dict[str, str]]:
+    """For each link's list of modes, tags that close it to trucks if no road vehicle may use it."""
+    tags, unknown = {}, Counter[str]()
+    for listed, count in Counter(modes).items():
+        # A mode's first word tells its kind, as in `truck40t` and `rail_freight`.
+        named = {word for mode in re.split(r"[,;|\s]", listed) for word in words(mode)[:1]}
+        tags[listed] = {"hgv": "no"} if named and named <= OTHER_MODES else {}
+        if named - OTHER_MODES and not named & ROAD_MODES:
+            unknown[listed] = count
+    if unknown:
+        log.warning(
+            "%s: %d links are taken for roads, though their modes are unknown, as %r is. "
+            "Add car to those that are roads, and remove the others",
+            *(source, unknown.total(), next(iter(unknown))),
+        )
+    return [tags[listed] for listed in modes]
 
 
 class Interpreter:

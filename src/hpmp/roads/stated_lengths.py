@@ -17,11 +17,9 @@ from hpmp.sphere import QUANTUM_KM, great_circle_km, to_lat_lon, to_xyz
 
 log = logging.getLogger(__name__)
 
-KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
+KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
 _UNITS = {"km": "km|kilomet(er|re)s?", "m": "m|met(er|re|ro)s", "mi": "mi|miles"}
 _LENGTH = "length|distance|dist|len|comprimento|extensao|distancia"
-# No road is shorter than its straight line, so in metres it is at least 1,000 times its km.
-_METRES_FROM_RATIO = 900
 _USUAL_RATIOS = 0.9, 5.0
 _LONGEST_KM = 40_000
 
@@ -32,6 +30,7 @@ Edge = tuple[str, str, Mapping[str, Any]]
 class LengthKeys(NamedTuple):
     attribute: str | None = None  # None: found by its name. "": lengths are as drawn
     unit: str | None = None
+    likely_units: tuple[str, ...] = ("m", "km")  # if none is stated; the shortest first
 
 
 def stated_km(
@@ -47,7 +46,17 @@ def stated_km(
     values = np.array([_number(edge, name, source) for edge in edges])
     is_known = ~np.isnan(values) & (drawn_km > 0)
     ratio = float(np.median(values[is_known] / drawn_km[is_known])) if is_known.any() else 1.0
-    unit = keys.unit or _unit_in_name(name) or ("m" if ratio >= _METRES_FROM_RATIO else "km")
+    unit = keys.unit or _unit_in_name(name)
+    if not unit:
+        # No road is shorter than its straight line.
+        fitting = (u for u in keys.likely_units if ratio >= _USUAL_RATIOS[0] / KM_PER_UNIT[u])
+        unit = next(fitting, "km")
+        if unit not in ("m", "km"):
+            log.warning(
+                "%s: %r is taken to be in %s, which fits the drawn lengths. State its unit in its "
+                "name, as in length_%s",
+                *(source, name, unit, unit),
+            )
     km, ratio = values * KM_PER_UNIT[unit], ratio * KM_PER_UNIT[unit]
     cure = "Check roads.length_attribute and roads.length_unit"
     for row in np.flatnonzero(km > _LONGEST_KM).tolist():

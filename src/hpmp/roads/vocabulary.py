@@ -105,6 +105,23 @@ FERRY_STATUSES = {"trv", "travessia"}
 STATE_ROAD_KEY = "sup_est_co"
 BUILT_STATUSES = {"pav", "dup", "eod", "eop", "imp", "eoi", "len"}
 
+# The link types of transport models, and the first words of their modes
+
+ROAD_MODES = {
+    *("all", "car", "cars", "auto", "automobile", "ride", "taxi", "sov", "hov", "pkw", "lkw"),
+    *("truck", "trucks", "lorry", "freight", "hgv", "hdv", "goods", "commercial"),
+}
+OTHER_MODES = {
+    *("pt", "transit", "bus", "trolleybus", "rail", "railway", "train", "light", "tram"),
+    *("subway", "metro", "funicular", "ferry", "ship", "artificial", "stop"),
+    *("bike", "ebike", "bicycle", "walk", "foot", "pedestrian", "non", "none"),
+}
+LINK_TYPES = {
+    **{name: {"highway": name} for name in (*KNOWN_CLASSES, "ferry")},
+    **{name: {"highway": "path"} for name in ("bikeway", "crosswalk")},
+    **{name: {"railway": "rail"} for name in ("rail", "railway")},
+}
+
 # The keys that are read, and the other names of their columns
 
 OSM_KEYS = frozenset(
