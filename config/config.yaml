@@ -10,7 +10,7 @@ input_folder: null
 
 # Each is a path or a URL. Relative paths start at input_folder.
 inputs:
-  # An .osm.pbf or .osm, GraphML, or a line layer. null: a synthetic country.
+  # An OSM extract, GraphML, MATSim, a link table or a line layer. null: a synthetic country.
   roads: null
   # Candidate sites: station_id, lat, lon [, name, cost, max_plugs, max_grid_kw]. null: synthetic
   # stations, or with flows the graph's nodes or roadside sites.

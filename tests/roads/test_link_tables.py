@@ -235,9 +235,10 @@ def test_lengths_in_doubt(tmp_path, caplog):
 
 
 @pytest.mark.parametrize(("zone", "is_doubtful"), [("{id}", False), ("", False), ("{back}", True)])
-def test_flows_may_name_its_nodes(tmp_path, caplog, zone, is_doubtful):
+def test_flows_may_name_its_nodes(tmp_path, zone, is_doubtful):
     path = save(tmp_path, node=node_table("zone_id,node_id,x,y", zone + ",{id},{x},{y}"))
-    zones = nodes_as_zones(placed_nodes(index_network(read(path)[0]), path)).table
+    ends = nodes_as_zones(placed_nodes(index_network(read(path)[0]), path))
+    zones = ends.table
     assert zones["zone_id"].to_list() == ["1", "2", "3"]
     np.testing.assert_allclose(zones.select("lon", "lat"), lon_lat([0, 4, 9]), atol=1e-6)
-    assert ("If the flows name zones" in caplog.text) == is_doubtful
+    assert any("if the flows name zones" in each for each in ends.warnings) == is_doubtful

@@ -106,7 +106,7 @@ def route_flows(
         end_charge: The share that must be left at the destination.
         max_extra: A truck may take a path this share longer than its shortest.
         length_attribute: Of the graph's edges, if its name is unusual, as "weight" is.
-        length_unit: "km", "m" or "mi", if the drawn lengths do not show it.
+        length_unit: "km", "m", "mi" or "ft", if the drawn lengths do not show it.
         reading: A study's `reading` section, as in `{"flows": {"where": {"year": 2030}}}`.
 
     Returns:
@@ -130,9 +130,9 @@ def route_flows(
     else:
         read = partial(read_zones, options=study.reading.zones, near=near_roads(road_map))
         ends = read_table(zones, "zones", read)
-        warn_of_losses("zones", ends.counts, ends.warnings)
         check_near_roads(road_map, ends.table, [Path("zones")], "zones")
         ends = placed_zones(road_map, ends, study.flows.max_road_distance_km)
+    warn_of_losses("zones", ends.counts, ends.warnings)
     given = read_table(flows, "flows", partial(read_flows, options=study.reading.flows))
     driving = study.flows.model_dump(include=set(driving))
     routed = routing.route_flows(road_map, ends.table, given, **driving, source="flows")

@@ -181,7 +181,9 @@ class _Checker:
         self.flows = reading = read_flows(files, study.reading.flows)
         if roads and not (study.inputs.zones and study.inputs.stations):
             nodes = placed_nodes(roads, self.sources.files("inputs.roads")[0])
-            self.zones = self.zones if study.inputs.zones else nodes_as_zones(nodes).table
+            if not study.inputs.zones:
+                self.zones = (ends := nodes_as_zones(nodes)).table
+                self._warn(*ends.warnings)
         if roads is None or self.zones is None:
             self._show(reading)
             print("  the pairs are not routed here, since the roads or the zones were not read")

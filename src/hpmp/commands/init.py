@@ -15,7 +15,7 @@ _STUDY = """\
 name: "{name}"  # results go to results/{name}/
 
 inputs:
-  roads: null     # an .osm.pbf, GraphML or a line layer
+  roads: null     # an .osm.pbf, GraphML, MATSim, a link table or a line layer
   stations: null  # station_id, lat, lon [, name, cost]
   records: null   # driver_id, timestamp, lat, lon [, error_m]; a file, folder or glob
   flows: null     # in place of records: origin, destination, trucks_per_day

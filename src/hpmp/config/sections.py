@@ -33,7 +33,7 @@ class Inputs(Section):
     """Each is a path or a URL. Relative paths start at input_folder."""
 
     roads: str | None = None
-    """An .osm.pbf or .osm, GraphML, or a line layer. null: a synthetic country."""
+    """An OSM extract, GraphML, MATSim, a link table or a line layer. null: a synthetic country."""
     stations: str | None = None
     """Candidate sites: station_id, lat, lon [, name, cost, max_plugs, max_grid_kw]. null: synthetic
     stations, or with flows the graph's nodes or roadside sites."""
@@ -81,7 +81,7 @@ class Roads(Section):
     """The layer to read, in a file with several line layers."""
     length_attribute: str | None = None
     """The attribute of a graph's edges that states their length. null: by its name. "": none."""
-    length_unit: Literal["km", "m", "mi"] | None = None
+    length_unit: Literal["km", "m", "mi", "ft"] | None = None
     """Its unit. null: as its name says, or else km or m, whichever fits the drawn lengths."""
     join_m: Annotated[NonNegative, Field(le=1000)] = 20.0
     """In a line layer, an end this near another line joins it. 0: only shared vertices join."""

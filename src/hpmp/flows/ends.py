@@ -1,6 +1,5 @@
 """Where flows start and end on the roads."""
 
-import logging
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,8 +16,6 @@ from hpmp.roads.nodes import AT_NODE_KM, snap_to_nodes
 from hpmp.roads.road_map import RoadMap
 from hpmp.roads.stated_lengths import LengthKeys
 from hpmp.sphere import to_xyz
-
-log = logging.getLogger(__name__)
 
 
 def placed_zones(roads: RoadMap, zones: Reading, max_road_distance_km: float) -> Reading:
@@ -53,19 +50,19 @@ def nodes_as_zones(nodes: pl.DataFrame | None, key: str = "inputs.zones") -> Rea
             "MATSim networks and link tables (unless a column is named WKT: rename it geometry). "
             "Set it to a table of zone_id, lat, lon"
         )
+    warnings = []
     if "is_also_zone" in nodes.columns:
-        for node in nodes.filter("is_also_zone")["zone_id"][:1]:
-            log.warning(
-                "%r is both a node and the zone_id of another, and is taken for the node. "
-                "If the flows name zones, set %s",
-                *(node, key),
-            )
+        warnings = [
+            f"{node!r} is both a node and the zone_id of another, and is taken for the node: if "
+            f"the flows name zones, set {key}"
+            for node in nodes.filter("is_also_zone")["zone_id"][:1]
+        ]
         nodes = nodes.drop("is_also_zone")
     nodes = nodes.with_columns(zone_ids(nodes["zone_id"])).unique(
         "zone_id", keep="first", maintain_order=True
     )
     counts = {"graph_nodes": len(nodes), "far_from_roads": int((nodes["edge"] < 0).sum())}
-    return Reading(nodes, counts, ["the flows' ends are the graph's nodes"])
+    return Reading(nodes, counts, ["the flows' ends are the graph's nodes"], warnings=warnings)
 
 
 def _placed(roads: RoadMap, zones: pl.DataFrame, max_road_distance_km: float) -> pl.DataFrame:

@@ -1,4 +1,4 @@
-"""The languages of the report. Each but English has a file of messages in `assets/`."""
+"""The languages of the report. Each but English has its messages in `assets/`."""
 
 import tomllib
 from functools import cache
@@ -13,4 +13,7 @@ ASSETS = Path(__file__).with_name("assets")
 def language_named(name: str) -> Language:
     if name == ENGLISH.code:
         return ENGLISH
-    return Language(**tomllib.loads((ASSETS / f"{name}.toml").read_text("utf-8")))
+    own, of_map = (
+        tomllib.loads((ASSETS / f"{name}{part}.toml").read_text("utf-8")) for part in ("", ".map")
+    )
+    return Language(**own | {"messages": own["messages"] | of_map})

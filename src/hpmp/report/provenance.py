@@ -38,6 +38,7 @@ _MEANINGS = to_translate(
         "dropped_areas": "Dropped: outlines of areas",
         "dropped_planned": "Dropped: only planned",
         "dropped_ferries": "Dropped: ferries not for trucks, or switched off",
+        "cut_ways": "Roads that lack some of their nodes",
         "joins": "Near misses joined",
         "links": "Breaks mended by a street, or ways to a ferry",
         "link_km": "Those links, km",
