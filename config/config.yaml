@@ -231,12 +231,14 @@ sizing:
 schedule:
   # The plans to schedule. null: all but the ceiling. []: none.
   plans: null
-  # The driving rules: a name in rule_sets.
+  # The driving rules: a name in rule_sets. br is Brazil's CTB art. 67-C, br_employed adds CLT
+  # art. 235-C, eu is Regulation 561/2006, and us is 49 CFR 395.3.
   rules: br
   # A break after so much driving; a rest after a shift's driving, or its whole length. Change a
   # number, or add a set.
   rule_sets:
     br: {break_after_hours: 5.5, break_hours: 0.5, shift_driving_hours: null, shift_hours: 13, rest_hours: 11}
+    br_employed: {break_after_hours: 5.5, break_hours: 0.5, shift_driving_hours: 10, shift_hours: 13, rest_hours: 11}
     eu: {break_after_hours: 4.5, break_hours: 0.75, shift_driving_hours: 9, shift_hours: 13, rest_hours: 11}
     us: {break_after_hours: 8, break_hours: 0.5, shift_driving_hours: 11, shift_hours: 14, rest_hours: 10}
     none: {break_after_hours: null, break_hours: null, shift_driving_hours: null, shift_hours: null, rest_hours: null}
@@ -253,8 +255,14 @@ schedule:
   taper_from: 0.8
   # The share of its power that it takes when full. 1: no taper.
   taper_to: 0.2
-  # Of each stop, spent on parking, plugging in and paying.
+  # Of each stop, spent on parking, plugging in and paying. It is work, so a break or a rest
+  # begins after it.
   plug_in_minutes: 5
+  # Of every ferry. Time on board is a break or a rest. The default is an assumption.
+  ferry_speed_kmh: 30
+  # Of each crossing, spent on waiting and on driving on and off. It is work. The default is an
+  # assumption.
+  ferry_boarding_minutes: 30
   # A recorded stop this long ends a haul. Shorter ones give way to the rules' own.
   layover_hours: 12
   # Of departures, for flows.

@@ -29,8 +29,8 @@ def terms_of(range_km=300, charger_kw=300, more=None, **keys):
     return Terms(Schedule(**keys), range_km, 1.0, charger_kw, **costs | (more or {}))
 
 
-def flows_on_road(ends_km, trucks, start_charge=1, end_charge=0):
-    roads = road()
+def flows_on_road(ends_km, trucks, start_charge=1, end_charge=0, roads=None):
+    roads = roads or road()
     edge, offset_km, _ = snap(roads.network, roads.tree, to_xyz(*lat_lon(np.ravel(ends_km))))
     legs = through_spots(roads, 2 * np.arange(len(ends_km) + 1), edge, offset_km)
     return journeys(legs, np.broadcast_to(trucks, len(ends_km)), start_charge, end_charge, 0)
@@ -39,10 +39,10 @@ def flows_on_road(ends_km, trucks, start_charge=1, end_charge=0):
 class Checked:
     """A whole schedule, in which the checker has found no fault."""
 
-    def __init__(self, trips, stations, terms, law=None):
+    def __init__(self, trips, stations, terms, law=None, roads=None):
         stations = stations if isinstance(stations, pl.DataFrame) else stations_of(stations)
         labels = pl.DataFrame({"trip": [f"t{n}" for n in range(len(trips.trucks))]})
-        made = schedule_plan(road(), trips, labels, stations, terms)
+        made = schedule_plan(roads or road(), trips, labels, stations, terms)
         self.rows, (_, self.trucks, self.stranded, self.sites, self.load, self.figures) = (
             pl.concat(made.rows),
             made,
@@ -61,6 +61,7 @@ class Checked:
             "speed_kmh": terms.keys.speed_kmh,
             "fast_kw": terms.charger_kw,
             "night_kw": terms.keys.night_kw,
+            "plug_in_h": terms.keys.plug_in_minutes / 60,
         }
         found = faults(self.rows, self.known, self.sites, **self.setting)
         assert not found, found

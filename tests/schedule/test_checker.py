@@ -35,11 +35,12 @@ def rows_of(diary, truck="a", start_h=0.0):
     )
 
 
-def found(rows, ids="a", law="br", grid_kw=400, **truck):
+def found(rows, ids="a", law="br", grid_kw=400, plug_in_h=0, **truck):
     known = {"battery_kwh": 300.0, "kwh_per_km": 1.0, "start_kwh": 300.0, "end_kwh": 0.0}
     known |= {"truck_id": list(ids), "route_km": 780.0, "finished": True} | truck
     sites = pl.DataFrame({"station_id": "s", "fast_plugs": 1, "night_plugs": 1, "grid_kw": grid_kw})
-    return set(faults(rows, pl.DataFrame(known), sites, law, speed_kmh=60, fast_kw=300))
+    setting = {"speed_kmh": 60, "fast_kw": 300, "plug_in_h": plug_in_h}
+    return set(faults(rows, pl.DataFrame(known), sites, law, **setting))
 
 
 def but(place, *rows):
@@ -93,6 +94,20 @@ def test_a_queue_is_no_break():
         ("charge", 0.2, 0, 60, "fast-1"),
     ]
     assert found(rows_of([*day, day[0]]), route_km=360.0) == {"no_break"}
+
+
+@pytest.mark.parametrize(("hours", "kinds"), [(0.55, {"no_break"}), (0.6, set())])
+def test_plugging_in_is_no_break(hours, kinds):
+    drive = ("drive", 3, 180, -180, None)
+    day = [drive, ("charge", hours, 0, 60, "fast-1"), drive]
+    assert found(rows_of(day), route_km=360.0, plug_in_h=0.1) == kinds
+
+
+@pytest.mark.parametrize(("hours", "kinds"), [(11.05, {"long_shift"}), (11.1, set())])
+def test_plugging_in_is_no_rest(hours, kinds):
+    drive = ("drive", 3, 180, -180, None)
+    day = [drive, ("charge", hours, 0, 60, "night-1"), drive]
+    assert found(rows_of(day), route_km=360.0, plug_in_h=0.1) == kinds
 
 
 def test_a_jumped_queue_is_caught():

@@ -46,6 +46,36 @@ def test_it_charges_in_the_break_that_the_law_forces():
     assert made.figures["extra_hours_median"] == 0
 
 
+def test_the_break_begins_once_the_truck_is_plugged_in():
+    made = one_truck(420, [240], rules="eu", plug_in_minutes=6)
+    assert made.diary() == [("drive", 4), ("charge", 0.1 + 0.4), ("break", 0.35), ("drive", 3)]
+    assert made.figures["extra_hours_median"] == pytest.approx(0.1, abs=1e-4)
+
+
+def test_a_charge_that_is_a_break_only_with_its_plugging_in_is_none():
+    """0.1 h and 0.45 h of charging pass Brazil's half hour, but the charging alone does not."""
+    made = one_truck(435, [240], rules="br", plug_in_minutes=6)
+    assert made.diary() == [("drive", 4), ("charge", 0.55), ("break", 0.05), ("drive", 3.25)]
+
+
+def test_the_rest_begins_once_the_truck_is_plugged_in():
+    made = one_truck(720, [470], rules="eu", range_km=480, plug_in_minutes=6)
+    assert made.diary()[-3:-1] == [("charge", 0.1 + 2.4), ("rest", 11 - 2.4)]
+
+
+def test_a_driver_with_no_time_left_to_plug_in_rests_first():
+    own = {"short": {"shift_hours": 4, "rest_hours": 10}}
+    keys = PLAIN | {"rules": "short", "rule_sets": own, "days": 1, "plug_in_minutes": 6}
+    law = math.inf, math.inf, math.inf, 4, 10
+    made = Checked(flows_on_road([(0, 360)], 1), [237], terms_of(**keys), law=law)
+    assert made.diary() == [("drive", 3.95), ("rest", 10), ("charge", 0.3), ("drive", 2.05)]
+
+
+def test_plugging_in_must_fit_into_a_shift():
+    with pytest.raises(ValueError, match=r"plug_in_minutes is longer than a shift of 0\.5 h"):
+        terms_of(rule_sets={"br": {"shift_hours": 0.5}}, plug_in_minutes=45)
+
+
 def test_it_sleeps_on_a_night_plug():
     made = one_truck(720, [470], rules="eu", range_km=480)
     assert made.rows.filter(activity="charge")["plug"].to_list() == ["night-1"]
@@ -61,6 +91,11 @@ def test_it_sleeps_on_a_night_plug():
         ("br", 360, 6 + 0.5),
         ("br", 715, 715 / 60 + 2 * 0.5),
         ("br", 1200, 20 + 2 * 0.5 + 11),  # an early rest saves the third break
+        ("br", 660, 11 + 0.5),
+        ("br_employed", 600, 10 + 0.5),
+        ("br_employed", 660, 11 + 11),  # a rest after 5.5 h, which saves the break
+        ("br_employed", 1200, 20 + 2 * 0.5 + 11),
+        ("br_employed", 1260, 21 + 0.5 + 2 * 11),
         ("eu", 530, 530 / 60 + 0.75),
         ("eu", 2400, 40 + 4 * 0.75 + 4 * 11),
         ("us", 650, 650 / 60 + 0.5),
@@ -115,7 +150,7 @@ def test_a_crowd_of_stations_hides_no_needed_one():
     assert one_truck(597, [*crowd, (299, 0.5)]).figures["stranded"] == 0
 
 
-@pytest.mark.parametrize("rules", ["br", "eu", "us", "none"])
+@pytest.mark.parametrize("rules", ["br", "br_employed", "eu", "us", "none"])
 def test_its_stops_are_within_a_hundredth_of_the_quickest(rules):
     pairs = [planned_and_quickest(seed, rules) for seed in range(12)]
     assert [planned is None for planned, _ in pairs] == [best is None for _, best in pairs]

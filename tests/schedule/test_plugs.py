@@ -17,18 +17,17 @@ EVERY_200_KM = list(range(100, 1500, 200))
 
 def late_by_hand(calls, fast, night):
     free, late = {False: [0.0] * fast, True: [0.0] * night}, 0
-    coming = sorted(
-        zip(calls.arrival_h, calls.hold_h, calls.fast_h, calls.wants_night, strict=True)
-    )
+    columns = calls.arrival_h, calls.hold_h, calls.fast_h, calls.wants_night
+    coming = sorted((*call, 0) for call in zip(*columns, strict=True))
     while coming:
-        now, hold_h, fast_h, wants_night = coming.pop(0)
+        now, hold_h, fast_h, wants_night, lost_h = coming.pop(0)
         plugs = free[wants_night]
         wait_h = max(min(plugs, default=np.inf) - now, 0)
         if wants_night and wait_h > fast_h:
-            coming, wait_h = sorted([*coming, (now + 11, fast_h, fast_h, False)]), fast_h
+            coming = sorted([*coming, (now + 11, fast_h, fast_h, False, fast_h)])
         else:
             plugs[plugs.index(min(plugs))] = now + wait_h + hold_h
-        late += wait_h > 0.2
+            late += lost_h + wait_h > 0.2
     return late
 
 
@@ -104,6 +103,20 @@ def test_too_much_driving_gets_fewer_days_and_then_fewer_trucks(million_km, days
     made = Checked(flows_on_road([(0, 100)], 500), [], terms_of(max_million_km=million_km))
     assert (made.figures["days"], made.figures["fleet_scale"]) == pytest.approx((days, scale))
     assert len(made.trucks) == pytest.approx(500 * days * scale, abs=1)
+
+
+@pytest.mark.parametrize("trucks", [0.003, 0.05, 0.37, 1.5])
+def test_a_thin_flow_sells_its_expected_energy(trucks):
+    """Each truck buys the 120 kWh that its battery lacks."""
+    made = Checked(flows_on_road([(0, 420)], trucks), [240], terms_of(**PLAIN))
+    assert made.sites["kwh_per_day"].item() == pytest.approx(120 * trucks, rel=0.034)
+    assert len(made.trucks) == pytest.approx(trucks * made.figures["days"], abs=1)
+
+
+def test_a_thin_flow_beside_a_thick_one_sells_its_own():
+    trips = flows_on_road([(0, 420), (1000, 1420)], [20, 0.05])
+    made = Checked(trips, [240, 1240], terms_of(**PLAIN))
+    assert made.sites["kwh_per_day"].to_list() == pytest.approx([2400, 6], rel=0.034)
 
 
 @pytest.mark.parametrize("rules", ["br", "us", "none"])

@@ -8,6 +8,7 @@ import simpy
 from hpmp.schedule.clock import run_clock
 from hpmp.schedule.fleet import Draw
 from hpmp.schedule.logbook import schedule_tables
+from hpmp.schedule.plugs import late_and_made
 from hpmp.schedule.stage import Stage
 from tests.schedule.road import PLAIN, flows_on_road, road, terms_of
 from tests.support.equator import stations_of
@@ -98,6 +99,15 @@ def test_a_truck_with_no_night_plug_rests_off_it_and_charges_in_the_morning():
     assert run.stops["lost_h"] == pytest.approx([0, 0.8, 0], abs=1e-3)
 
 
+@pytest.mark.parametrize(("target_h", "late"), [(0.1, [0, 2]), (1, [1, 0]), (2, [0, 0])])
+def test_a_stop_that_misses_a_night_plug_and_then_queues_is_late_once(target_h, late):
+    """Of three trucks, one loses nothing, one a charge of 0.8 h, and one that and 0.8 h more."""
+    terms = terms_of(480, **PLAIN | {"rules": "eu"})
+    run = run_with(flows_on_road([(0, 720)], 1), [470], [[1, 1]], [0] * 3, [0, 1, 1], terms)
+    by_kind, stops = late_and_made(run.stops, target_h, 1)
+    assert (by_kind.tolist(), stops.tolist()) == ([late], [3])
+
+
 def test_a_truck_that_gets_no_plug_within_a_shift_gives_up():
     """Each takes an hour, so about 22 are served within the first shift, a rest and the next."""
     terms, count = terms_of(**PLAIN | {"rules": "br"}), 60
@@ -107,6 +117,8 @@ def test_a_truck_that_gets_no_plug_within_a_shift_gives_up():
     gave_up = run.trucks["given_up_at"] > 0
     assert 30 < gave_up.sum() < 45
     assert (np.isnan(run.haul_h) == gave_up).all()
+    late, stops = late_and_made(run.stops, 0.1, 1)
+    assert (late.sum(), stops.sum()) == (count - 1, count)
 
 
 def test_a_truck_that_can_reach_another_site_does_not_give_up():

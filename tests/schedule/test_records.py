@@ -59,6 +59,25 @@ def test_a_driver_who_never_moves_has_a_row():
     assert Checked(driver((0, 10), (30, 10)), [], terms_of()).diary() == [("drive", 0)]
 
 
+def working_days(days):
+    """On each of these days, 240 km out and back between 08:00 and 16:00."""
+    day = (8, 0), (12, 240), (16, 0)
+    return [(24 * number + hour, km) for number in days for hour, km in day]
+
+
+def test_idle_weekends_count_as_days():
+    """From a Monday to the fourth Friday are 26 days, 20 of them of 480 km."""
+    trips = driver(*working_days(day for day in range(28) if day % 7 < 5))
+    made = Checked(trips, [120], terms_of(**BRAZIL))
+    assert made.figures["days"] == 26
+    assert made.sites["kwh_per_day"].item() == pytest.approx((20 * 480 - 300) / 26, rel=1e-3)
+
+
+def test_a_long_break_in_the_records_does_not():
+    trips = driver(*working_days([0, 1, 2, 400, 401]))
+    assert Checked(trips, [120], terms_of(**BRAZIL)).figures["days"] == 5
+
+
 def test_copies_of_a_driver_leave_at_other_times():
     trips = driver(*[(24 * day + 8, 100 * (day % 2)) for day in range(30)])
     made = Checked(trips, [50], terms_of(more={"fleet_scale": 20}, **BRAZIL))

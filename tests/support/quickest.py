@@ -8,7 +8,10 @@ STEP = 15  # km, and kWh, since a km takes a kWh
 
 
 def quickest_hours(case, law, speed_kmh, night_kw, plug_in_h):
-    """At each grid point it may drive on, pause, or charge to any level for any pause."""
+    """At each grid point it may drive on, pause, or charge to any level for any pause.
+
+    Plugging in is work: it must fit into the shift, and the pause begins after it.
+    """
     break_after, break_h, shift_driving, shift_h, rest_h = law
     pauses, step_h = [hours for hours in (break_h, rest_h) if hours < math.inf], STEP / speed_kmh
     fast, night = (_hours_to_level(case, kw) for kw in (case["fast_kw"], night_kw))
@@ -29,15 +32,17 @@ def quickest_hours(case, law, speed_kmh, night_kw, plug_in_h):
             heapq.heappush(queue, (now + step_h, place + 1, level - 1, *duty, False))
         stops = [(hours, level, False) for hours in pauses]
         for target in range(level + 1, len(fast)) if place in stations and not has_stopped else ():
-            hours = plug_in_h + fast[target] - fast[level]
+            hours = fast[target] - fast[level]
             stops += [(max(hours, least), target, True) for least in (0, *pauses[:1])]
             if rest_h < math.inf:
-                stops.append((max(plug_in_h + night[target] - night[level], rest_h), target, True))
+                stops.append((max(night[target] - night[level], rest_h), target, True))
         for hours, target, charges in stops:
-            duty = (0.0 if hours >= break_h else unbroken, driven, shift + hours)
+            work_h = plug_in_h * charges
+            duty = (0.0 if hours >= break_h else unbroken, driven, shift + work_h + hours)
             duty = (0.0, 0.0, 0.0) if hours >= rest_h else duty
-            if duty[2] <= shift_h + 1e-9:
-                heapq.heappush(queue, (now + hours, place, target, *duty, charges or has_stopped))
+            if max(duty[2], shift + work_h) <= shift_h + 1e-9:
+                end = now + work_h + hours
+                heapq.heappush(queue, (end, place, target, *duty, charges or has_stopped))
     return None
 
 

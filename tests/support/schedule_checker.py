@@ -8,6 +8,7 @@ SLACK = 1e-6
 # Driving before a break, the break, driving in a shift, the shift, the rest.
 LAWS = {
     "br": (5.5, 0.5, math.inf, 24 - 11, 11),
+    "br_employed": (5.5, 0.5, 8 + 2, 24 - 11, 11),
     "eu": (4.5, 0.75, 9, 24 - 11, 11),
     "us": (8, 0.5, 11, 14, 10),
     "none": (math.inf, math.inf, math.inf, math.inf, math.inf),
@@ -18,7 +19,16 @@ SAME_TRUCK = pl.col("truck") == pl.col("truck").shift()
 
 
 def faults(
-    rows, trucks, sites, law="br", speed_kmh=70, fast_kw=350, night_kw=100, detour_km=5, extra=0
+    rows,
+    trucks,
+    sites,
+    law="br",
+    speed_kmh=70,
+    fast_kw=350,
+    night_kw=100,
+    detour_km=5,
+    extra=0,
+    plug_in_h=0,
 ):
     """The kinds of fault found, each with its count.
 
@@ -29,15 +39,15 @@ def faults(
     rows = rows.join(known, on="truck_id", how="left", maintain_order="left").drop("truck_id")
     rows = rows.sort("truck", maintain_order=True)
     found = {
-        **_of_rows(rows, speed_kmh, fast_kw, night_kw),
+        **_of_rows(rows, speed_kmh, fast_kw, night_kw, plug_in_h),
         **_of_trucks(rows, len(trucks), detour_km, extra),
-        **_of_law(rows, *LAWS.get(law, law)),
+        **_of_law(rows, plug_in_h, *LAWS.get(law, law)),
         **_of_plugs(rows, sites),
     }
     return {kind: count for kind, count in found.items() if count}
 
 
-def _of_rows(rows, speed_kmh, fast_kw, night_kw):
+def _of_rows(rows, speed_kmh, fast_kw, night_kw, plug_in_h):
     def differs(one, other):
         return (one - other).abs() > SLACK
 
@@ -56,7 +66,7 @@ def _of_rows(rows, speed_kmh, fast_kw, night_kw):
             battery=(pl.min_horizontal(levels) < -SLACK)
             | (pl.max_horizontal(levels) > pl.col("battery_kwh") + SLACK),
             speed=differs(pl.col("km"), HOURS * speed_kmh * DRIVES),
-            power=charges & is_at_site & (HOURS * plug_kw + SLACK < GAIN),
+            power=charges & is_at_site & ((HOURS - plug_in_h + SLACK) * plug_kw < GAIN),
             unplugged=charges & is_at_site & pl.col("plug").is_null(),
         )
         .sum()
@@ -80,10 +90,13 @@ def _of_trucks(rows, count, detour_km, extra):
     ).sum().row(0, named=True)
 
 
-def _of_law(rows, break_after, break_hours, shift_driving, shift_hours, rest_hours):
-    """Charging is time off, and a queue is not."""
-    works = ACTIVITY.is_in(["drive", "queue"])
-    work = rows.filter(works).with_columns(
+def _of_law(rows, plug_in_h, break_after, break_hours, shift_driving, shift_hours, rest_hours):
+    """A queue is work, and so is the start of a charge at a site. The rest of it is time off."""
+    plugs_in = (ACTIVITY == "charge") & pl.col("station_id").is_not_null() & (plug_in_h > 0)
+    work = rows.filter(ACTIVITY.is_in(["drive", "queue"]) | plugs_in).with_columns(
+        end_h=pl.when(plugs_in).then(pl.col("start_h") + plug_in_h).otherwise("end_h")
+    )
+    work = work.with_columns(
         off=pl.when(SAME_TRUCK)
         .then(pl.col("start_h") - pl.col("end_h").shift())
         .otherwise(math.inf)
@@ -177,6 +190,7 @@ def study_faults(folder, model, config):
         night_kw=schedule["night_kw"],
         detour_km=config["route_cover"]["detour_km"],
         extra=config["flows"]["max_extra"] if has_flows else 0,
+        plug_in_h=schedule["plug_in_minutes"] / 60,
     )
     unreported = (~trucks["finished"]).sum() - table(f"stranded/{model}.csv")["trucks"].cast(
         int

@@ -143,6 +143,8 @@ KEYS = {
             "taper_from": 0.5,
             "taper_to": 0.5,
             "plug_in_minutes": 0,
+            "ferry_speed_kmh": 10,
+            "ferry_boarding_minutes": 90,
             "layover_hours": 20,
             "days": 2,
             "departures": [1] * 24,

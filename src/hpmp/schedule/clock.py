@@ -28,7 +28,7 @@ from hpmp.schedule.diary import (
 from hpmp.schedule.duty import (
     TINY,
     after_pause,
-    after_queueing,
+    after_work,
     fresh,
 )
 from hpmp.schedule.fleet import Fleet
@@ -125,6 +125,7 @@ def _run(
                 if truck.step == END:
                     continue
             if parks or (steps[truck.step].kind == PARK and truck.shift_h > 0):
+                stop.parks, truck.lost_h = True, stop.lost_h
                 _park(world, truck, stop.site, output.rows)
                 waiting = push(arrivals, waiting, truck.now_h, number)
                 continue
@@ -167,6 +168,7 @@ def _ask_for_plug(
     site = int64(world.courses.node[step.node].site)
     has_rested = truck.shift_h == 0 < step.shift_h
     stop.site, stop.arrival_h = site, truck.now_h
+    stop.parks, stop.lost_before_h, truck.lost_h = False, truck.lost_h, 0.0
     stop.wants_night, stop.at_night = step.kind == REST and not has_rested, False
     stop.plug_kw = stop.queue_h = stop.hold_h = stop.from_kwh = stop.to_kwh = 0.0
     stop.fast_h = _charging_h(world, truck, world.sites.fast_kw[site], step.leave_kwh)
@@ -204,7 +206,9 @@ def _charge(world: World, plugs: Plugs, truck: Any, step: Any, stop: Any, rows: 
     stop.plug_kw = world.driving.night_kw if kind == NIGHT else world.sites.fast_kw[site]
     stop.from_kwh, stop.to_kwh, stop.at_night = truck.kwh, step.leave_kwh, kind == NIGHT
     charging_h = _charging_h(world, truck, stop.plug_kw, step.leave_kwh)
-    stop.hold_h = max(charging_h, step.least_h)
+    plug_in_h = world.driving.plug_in_h
+    pause_h = max(charging_h - plug_in_h, step.least_h)
+    stop.hold_h = plug_in_h + pause_h
     if not plugs.are_endless:
         free = plugs.free[plugs.first[group] : plugs.first[group + 1]]
         _, number, size = pop(free, int64(len(free)))
@@ -213,8 +217,9 @@ def _charge(world: World, plugs: Plugs, truck: Any, step: Any, stop: Any, rows: 
         spend(rows, truck, QUEUE, stop.queue_h, 0.0, truck.kwh, site, NO_PLUG)
     spend(rows, truck, CHARGE, charging_h, 0.0, step.leave_kwh, site, plug)
     if stop.hold_h > charging_h + TINY:
-        idle = pause_activity(stop.hold_h, rules)
+        idle = pause_activity(pause_h, rules)
         spend(rows, truck, idle, stop.hold_h - charging_h, 0.0, truck.kwh, site, plug)
     if not plugs.are_endless:
         push(free, size, truck.now_h, number)
-    set_duty(truck, after_pause(after_queueing(duty_of(truck), stop.queue_h), rules, stop.hold_h))
+    plugged_in = after_work(duty_of(truck), stop.queue_h + plug_in_h)
+    set_duty(truck, after_pause(plugged_in, rules, pause_h))

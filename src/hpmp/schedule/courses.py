@@ -8,6 +8,7 @@ import numpy as np
 from hpmp.roads.road_map import RoadMap
 from hpmp.schedule.chances import Chances, find_chances
 from hpmp.schedule.charging import Battery
+from hpmp.schedule.ferries import Ferries, find_ferries
 from hpmp.schedule.halts import Halts
 from hpmp.schedule.terms import Terms
 from hpmp.simulation.passing import find_stations
@@ -25,9 +26,11 @@ NODE = np.dtype(
         ("off_km", "f8"),  # both the way out and the way back
         ("hours", "f8"),  # as in `Halts`, like the next two
         ("leave_h", "f8"),
+        ("afloat_h", "f8"),  # above 0 at a ferry, which is passed on the way between two stops
         ("refills", "?"),
         ("site", "i4"),
         ("next_layover", "i8"),  # or the course's end
+        ("next_halt", "i8"),  # that, or a ferry before it
     ],
     align=True,
 )
@@ -56,6 +59,7 @@ def electric_courses(
     roads: RoadMap,
     trips: Trips,
     halts: Halts,
+    ferries: Ferries,
     site_xyz: np.ndarray,
     is_limited: np.ndarray,
     terms: Terms,
@@ -74,13 +78,16 @@ def electric_courses(
             hops = find_hops(roads, trips, site_xyz, **limits, preferred_km=None)
             driven = rerouted(roads, trips, hops, np.ones(len(site_xyz), bool), stranded)[0]
             chances = find_chances(roads, driven, refills, stations, is_kept=is_limited, **limits)
-        parts.append(_courses(driven, halts, chances, battery, goal_km(driven, range_km)))
+        crossed = ferries
+        if driven is not trips:
+            crossed = find_ferries(roads, driven, terms.keys.ferry_speed_kmh)
+        parts.append(_courses(driven, halts, crossed, chances, battery, goal_km(driven, range_km)))
         paths.append(driven)
     return _joined(parts), paths
 
 
-def diesel_courses(trips: Trips, halts: Halts, speed_kmh: float) -> Courses:
-    """The same trips and halts for a truck that never stops for fuel."""
+def diesel_courses(trips: Trips, halts: Halts, ferries: Ferries, speed_kmh: float) -> Courses:
+    """The same trips, halts and ferries for a truck that never stops for fuel."""
     length_km, apart_km = route_km(trips.legs), _DIESEL_NODE_HOURS * speed_kmh
     counts = np.maximum(np.ceil(length_km / apart_km).astype(np.int64) - 1, 0)
     trip = np.repeat(np.arange(len(counts)), counts)
@@ -94,11 +101,17 @@ def diesel_courses(trips: Trips, halts: Halts, speed_kmh: float) -> Courses:
         refills=np.ones(len(halts.km) + len(km), bool),
     )
     no_chances = Chances(length_km, trip[:0], km[:0], km[:0], trip[:0])
-    return _courses(trips, everywhere, no_chances, Battery(1.0, 0.0, math.inf, 1.0, 1.0), length_km)
+    tank = Battery(1.0, 0.0, math.inf, 1.0, 1.0)
+    return _courses(trips, everywhere, ferries, no_chances, tank, length_km)
 
 
 def _courses(
-    trips: Trips, halts: Halts, chances: Chances, battery: Battery, goals_km: np.ndarray
+    trips: Trips,
+    halts: Halts,
+    ferries: Ferries,
+    chances: Chances,
+    battery: Battery,
+    goals_km: np.ndarray,
 ) -> Courses:
     length_km, each = route_km(trips.legs), np.arange(len(trips.trucks))
     end_km = np.minimum(chances.reach_km, length_km)
@@ -107,19 +120,27 @@ def _courses(
     stands = _nodes(halts.km)
     for name in ("hours", "leave_h", "refills"):
         stands[name] = getattr(halts, name)
-    node = np.concatenate([starts, stops, stands, _nodes(end_km)], dtype=NODE)
-    trip = np.concatenate([each, chances.trip, halts.trip, each])
+    crossings = _nodes(ferries.km)
+    crossings["afloat_h"] = ferries.afloat_h
+    node = np.concatenate([starts, stops, stands, crossings, _nodes(end_km)], dtype=NODE)
+    trip = np.concatenate([each, chances.trip, halts.trip, ferries.trip, each])
     kept = np.flatnonzero(node["km"] <= end_km[trip])
     order = kept[np.lexsort((node["km"][kept], trip[kept]))]
     node, first = node[order], np.searchsorted(trip[order], np.arange(len(each) + 1))
     ends = np.union1d(np.flatnonzero(~np.isnan(node["leave_h"])), first[1:] - 1)
-    node["next_layover"] = np.append(ends, -1)[np.searchsorted(ends, np.arange(len(node)), "right")]
+    node["next_layover"] = _next_of(ends, len(node))
+    node["next_halt"] = _next_of(np.union1d(ends, np.flatnonzero(node["afloat_h"])), len(node))
     course = np.zeros(len(each), COURSE)
     course["start"], course["end"], course["battery"] = first[:-1], first[1:] - 1, battery
     course["start_kwh"] = trips.start_charge * battery.kwh
     course["end_kwh"] = (np.minimum(chances.reach_km, goals_km) - end_km) * battery.kwh_per_km
     course["route_km"], course["finishes"] = length_km, chances.reach_km >= goals_km
     return Courses(course, node)
+
+
+def _next_of(marked: np.ndarray, nodes: int) -> np.ndarray:
+    """For each node, the first of the `marked` ones after it."""
+    return np.append(marked, -1)[np.searchsorted(marked, np.arange(nodes), "right")]
 
 
 def _nodes(km: np.ndarray) -> np.ndarray:
@@ -134,6 +155,7 @@ def _joined(parts: list[Courses]) -> Courses:
         course["start"] += before
         course["end"] += before
         node["next_layover"] += before
+        node["next_halt"] += before
         before += len(node)
     courses, nodes = zip(*parts, strict=True)
     return Courses(np.concatenate(courses, dtype=COURSE), np.concatenate(nodes, dtype=NODE))

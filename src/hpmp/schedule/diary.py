@@ -28,6 +28,7 @@ TRUCK = np.dtype(
         ("unbroken_h", "f8"),
         ("driven_h", "f8"),
         ("shift_h", "f8"),
+        ("lost_h", "f8"),  # at the site where it is parked for want of a plug
         ("has_rows", "?"),
     ],
     align=True,
@@ -39,6 +40,7 @@ STOP = np.dtype(
         ("arrival_h", "f8"),
         ("fast_h", "f8"),  # that its charge would take on a fast plug
         ("lost_h", "f8"),  # for want of a free plug, in the queue or otherwise
+        ("lost_before_h", "f8"),  # at the same stop, by the call before its rest
         # These are 0 for a truck that rests first, or gives up.
         ("queue_h", "f8"),
         ("hold_h", "f8"),
@@ -47,6 +49,7 @@ STOP = np.dtype(
         ("to_kwh", "f8"),
         ("wants_night", "?"),
         ("at_night", "?"),
+        ("parks", "?"),  # it rests off the plug, and then calls again
     ],
     align=True,
 )

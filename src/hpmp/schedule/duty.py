@@ -1,5 +1,6 @@
 """A driver's hours under the rules."""
 
+import math
 from typing import NamedTuple
 
 from hpmp.kernels import inner_kernel
@@ -41,8 +42,11 @@ def after_driving(duty: Duty, hours: float) -> Duty:
 
 
 @inner_kernel
-def after_queueing(duty: Duty, hours: float) -> Duty:
-    """No break, since the driver must move the truck up."""
+def after_work(duty: Duty, hours: float) -> Duty:
+    """The duty after work other than driving: queueing, parking, plugging in, paying or boarding.
+
+    It is no part of a break or a rest (Regulation 561/2006, art. 4(d) to (f)).
+    """
     return Duty(duty.unbroken_h, duty.driven_h, duty.shift_h + hours)
 
 
@@ -65,3 +69,25 @@ def forced_pause(duty: Duty, rules: Rules, choices: int, asked: int) -> tuple[fl
     if is_spent or duty.shift_h + rules.break_h >= rules.shift_h - TINY:
         return rules.rest_h, asked
     return rules.rest_h if choices >> min(asked, 62) & 1 else rules.break_h, asked + 1
+
+
+@inner_kernel
+def has_time_for(duty: Duty, rules: Rules, hours: float) -> bool:
+    """Whether so many more hours fit into the shift."""
+    return duty.shift_h + hours <= rules.shift_h + TINY
+
+
+@inner_kernel
+def ferry_pause(
+    duty: Duty, rules: Rules, afloat_h: float, choices: int, asked: int
+) -> tuple[float, int]:
+    """The pause that begins on board, and the count of choices met so far.
+
+    A crossing shorter than a rest may be made up to one ashore (Regulation 561/2006, art. 9). It
+    must be if it outlasts the shift; else the next bit of `choices` decides.
+    """
+    if afloat_h >= rules.rest_h or rules.rest_h == math.inf:
+        return afloat_h, asked
+    if not has_time_for(duty, rules, afloat_h):
+        return rules.rest_h, asked
+    return rules.rest_h if choices >> min(asked, 62) & 1 else afloat_h, asked + 1

@@ -17,7 +17,8 @@ def site_figures(stage: Stage, sized: Sized, load: Load) -> pl.DataFrame:
     """A row for each station of the plan."""
     sites, days = len(sized.plugs), stage.period.days
     stops = sized.run.stops[sized.run.stops["hold_h"] > 0]
-    late, made = late_and_made(sized.run.stops, stage.terms.target_h, sites)
+    late, all_stops = late_and_made(sized.run.stops, stage.terms.target_h, sites)
+    made = np.bincount(stops["site"], minlength=sites)
     kwh, held_h = (
         np.bincount(stops["site"], values, sites)
         for values in (stops["to_kwh"] - stops["from_kwh"], stops["hold_h"])
@@ -32,7 +33,7 @@ def site_figures(stage: Stage, sized: Sized, load: Load) -> pl.DataFrame:
             "kwh_per_day": (kwh / days).round(3),
             "wait_p95_minutes": (60 * waits_h[p95.astype(np.int64)]).round(3),
             "stops_per_day": (made / days).round(6),
-            "late_share": np.minimum(late.sum(axis=1) / np.maximum(made, 1), 1).round(6),
+            "late_share": (late.sum(axis=1) / np.maximum(all_stops, 1)).round(6),
             "utilisation": np.minimum(held_h / (24 * days * sized.plugs.sum(axis=1)), 1).round(6),
             "fast_kw": stage.world.sites.fast_kw,
             "overflows": sized.overflows,
@@ -93,4 +94,4 @@ def _quantile(values: np.ndarray, share: float) -> float | None:
 
 def _late_share(stage: Stage, run: Run) -> float | None:
     late, made = late_and_made(run.stops, stage.terms.target_h, len(stage.rooms))
-    return min(late.sum() / made.sum(), 1) if made.any() else None
+    return late.sum() / made.sum() if made.any() else None

@@ -1,26 +1,12 @@
-"""Single trucks drawn from the trips: their types, their departures, and the period they fill."""
+"""Single trucks drawn from the trips: their types and their departures."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from hpmp.schedule.halts import Halts
+from hpmp.schedule.period import HOURS_OFF, Period
 from hpmp.schedule.terms import Terms
-from hpmp.trips.routes import DAY_US, HOUR_US, owner_of_rows, route_km
-from hpmp.trips.table import Trips, has_clock
-
-_KM_PER_TRUCK = 100  # what a truck takes in memory before it drives
-# Copies of a recorded driver leave on other days and at other hours, or they would be a convoy.
-_MOST_DAYS_OFF, _PERIODS_PER_DAY_OFF, _HOURS_OFF = 3, 8, 2.0
-
-
-class Period(NamedTuple):
-    days: float  # what totals are divided by
-    scale: float  # trucks simulated for each one in the data
-    start_us: int | None  # of the clock, in UTC. Flows have no dates, and repeat
-    days_off: int
-    departure_h: np.ndarray  # of each recorded trip
+from hpmp.trips.table import Trips
 
 
 class Draw(NamedTuple):
@@ -40,33 +26,6 @@ class Fleet(NamedTuple):
     first_haul: np.ndarray  # one more entry closes the last
     step: np.ndarray  # the first of each
     steps: np.ndarray
-
-
-def period_of(trips: Trips, halts: Halts, terms: Terms, lon: float) -> Period:
-    """The clock starts at a midnight, by the sun's whole hours at this longitude."""
-    km = terms.fleet_scale * float(trips.trucks @ (route_km(trips.legs) + _KM_PER_TRUCK))
-    room = terms.keys.max_million_km * 1e6 / km
-    scale = terms.fleet_scale * min(room, 1)
-    if not has_clock(trips):
-        return Period(max(min(terms.keys.days, math.floor(room)), 1), scale, None, 0, np.empty(0))
-    fixes, ahead_us = trips.fixes, round(lon / 15) * HOUR_US
-    first_us = fixes.time_us[fixes.first[:-1]]
-    span_days = (fixes.time_us.max() - first_us.min()) / DAY_US
-    days = max(min(span_days, _days_driven(trips)), 1)
-    days_off = min(int(days // _PERIODS_PER_DAY_OFF), _MOST_DAYS_OFF)
-    earliest_us = first_us.min() - (scale > 1) * (days_off * DAY_US + int(_HOURS_OFF * HOUR_US))
-    start_us = int((earliest_us + ahead_us) // DAY_US * DAY_US - ahead_us)
-    return Period(
-        days, scale, start_us, days_off, (first_us - start_us) / HOUR_US + halts.departure_h
-    )
-
-
-def _days_driven(trips: Trips) -> int:
-    """Dates on which any trip moves. A lone fix from another year adds few."""
-    fixes = trips.fixes
-    moves = (np.diff(fixes.km) > 0) & (np.diff(owner_of_rows(fixes.first)) == 0)
-    day = fixes.time_us // DAY_US
-    return len(np.union1d(day[:-1][moves], day[1:][moves]))
 
 
 def draw_trucks(trips: Trips, period: Period, terms: Terms, rng: np.random.Generator) -> Draw:
@@ -92,7 +51,7 @@ def departures_h(draw: Draw, period: Period, terms: Terms, rng: np.random.Genera
         hour = rng.choice(24, count, p=weights / weights.sum())
         return 24 * rng.integers(int(period.days), size=count) + hour + rng.random(count)
     days = rng.integers(-period.days_off, period.days_off + 1, count)
-    return period.departure_h[draw.trip] + 24 * days + rng.uniform(-_HOURS_OFF, _HOURS_OFF, count)
+    return period.departure_h[draw.trip] + 24 * days + rng.uniform(-HOURS_OFF, HOURS_OFF, count)
 
 
 def in_order(draw: Draw) -> tuple[Draw, np.ndarray]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hpmp.kernels import kernel
+from hpmp.schedule.ferries import Ferries
 from hpmp.schedule.terms import Terms
 from hpmp.trips.routes import HOUR_US, Fixes, owner_of_rows, route_km
 from hpmp.trips.table import Trips, has_clock
@@ -24,11 +25,12 @@ class Halts(NamedTuple):
     refills: np.ndarray
 
 
-def find_halts(trips: Trips, terms: Terms) -> Halts:
+def find_halts(trips: Trips, ferries: Ferries, terms: Terms) -> Halts:
     departure_h, length_km = np.zeros(len(trips.trucks)), route_km(trips.legs)
     found = np.empty((0, 3))
     if has_clock(trips):
-        found = _layovers(trips.fixes, terms.keys.speed_kmh, terms.keys.layover_hours)
+        crossed_h = _crossed_h(trips, ferries, terms.driving.boarding_h)
+        found = _layovers(trips.fixes, crossed_h, terms.keys.speed_kmh, terms.keys.layover_hours)
     trip, km, leave_h = found[:, 0].astype(np.int64), found[:, 1], found[:, 2]
     at_start = km <= STILL_KM
     np.maximum.at(departure_h, trip[at_start], leave_h[at_start])
@@ -40,6 +42,17 @@ def find_halts(trips: Trips, terms: Terms) -> Halts:
     if terms.rest_charge_hours is None:
         return layovers
     return _with_refills(layovers, trips, terms.rest_charge_hours)
+
+
+def _crossed_h(trips: Trips, ferries: Ferries, boarding_h: float) -> np.ndarray:
+    """For each fix, the hours of the ferries between the fix before and this one."""
+    fixes = trips.fixes
+    crossed_h = np.zeros(len(fixes.km))
+    for trip, km, afloat_h in zip(*ferries, strict=True):
+        first, last = fixes.first[trip], fixes.first[trip + 1] - 1
+        beyond = first + np.searchsorted(fixes.km[first:last], km, "right")
+        crossed_h[beyond] += boarding_h + afloat_h
+    return crossed_h
 
 
 def _with_refills(layovers: Halts, trips: Trips, least_h: float) -> Halts:
@@ -65,10 +78,10 @@ def _with_refills(layovers: Halts, trips: Trips, least_h: float) -> Halts:
 
 
 @kernel
-def _layovers(fixes: Fixes, speed_kmh: float, least_h: float) -> np.ndarray:
+def _layovers(fixes: Fixes, crossed_h: np.ndarray, speed_kmh: float, least_h: float) -> np.ndarray:
     """Trip, km and departure; also of the stand that a trip begins with, however short.
 
-    All time that the driving does not explain counts, so a silence does too.
+    All time that driving and ferries do not explain counts, so a silence does too.
     """
     found, count = np.empty((len(fixes.km), 3)), 0
     for trip in range(len(fixes.first) - 1):
@@ -78,7 +91,9 @@ def _layovers(fixes: Fixes, speed_kmh: float, least_h: float) -> np.ndarray:
             end = start + 1
             while end < last and fixes.km[end] - fixes.km[start] <= STILL_KM:
                 end += 1
-            leave_us = fixes.time_us[end] - (fixes.km[end] - fixes.km[start]) / speed_kmh * HOUR_US
+            moving_h = (fixes.km[end] - fixes.km[start]) / speed_kmh
+            moving_h += crossed_h[start + 1 : end + 1].sum()
+            leave_us = fixes.time_us[end] - moving_h * HOUR_US
             if leave_us - fixes.time_us[start] >= (least_h if start > first else 0) * HOUR_US:
                 found[count, 0], found[count, 1] = trip, fixes.km[start]
                 found[count, 2] = (leave_us - fixes.time_us[first]) / HOUR_US

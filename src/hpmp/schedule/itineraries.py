@@ -20,7 +20,7 @@ STEP = np.dtype(
         ("kind", "i4"),
         ("choices", "i4"),  # on the hop that follows
         ("leave_kwh", "f8"),
-        ("least_h", "f8"),  # to count as the break or rest that the later steps rely on
+        ("least_h", "f8"),  # once plugged in: the break or rest that the later steps rely on
         # As expected on arrival.
         ("cost_h", "f8"),
         ("kwh", "f8"),
@@ -88,11 +88,13 @@ def write_steps(
         step.cost_h, step.kwh, step.least_h = before.cost_h, before.kwh, label.pause_h
         set_duty(step, fresh() if label.kind == PARK else duty_of(before))
         is_rest = label.pause_h >= rules.rest_h - TINY
-        if world.courses.node[label.node].site != NO_SITE:
+        is_site = world.courses.node[label.node].site != NO_SITE
+        if is_site:
             is_break = label.pause_h >= rules.break_h - TINY
             step.least_h = rules.rest_h if is_rest else rules.break_h if is_break else 0.0
         if is_rest or not math.isnan(label.rested_at_h):
-            slack_h = rules.shift_h - (step.shift_h if is_rest else label.rested_at_h)
+            plugged_in_h = step.shift_h + is_site * world.driving.plug_in_h
+            slack_h = rules.shift_h - (plugged_in_h if is_rest else label.rested_at_h)
         step.slack_h = slack_h
         label, slack_h = before, rules.shift_h - before.shift_h if label.kind == PARK else slack_h
     return end

@@ -32,8 +32,13 @@ class RuleSet(Section):
 RULE_SETS = {
     name: RuleSet(**dict(zip(RuleSet.model_fields, hours, strict=True)))
     for name, hours in {
+        # Código de Trânsito Brasileiro (Law 9,503/1997), art. 67-C: every professional driver.
         "br": (5.5, 0.5, None, 13, 11),
+        # That, and CLT art. 235-C for an employed driver: 8 h a day and 2 h of overtime.
+        "br_employed": (5.5, 0.5, 10, 13, 11),
+        # Regulation (EC) 561/2006, arts. 6 to 8.
         "eu": (4.5, 0.75, 9, 13, 11),
+        # 49 CFR 395.3, the hours of service of property-carrying drivers.
         "us": (8, 0.5, 11, 14, 10),
         "none": (None,) * 5,
     }.items()
@@ -55,7 +60,8 @@ class Schedule(Section):
     plans: list[str] | None = None
     """The plans to schedule. null: all but the ceiling. []: none."""
     rules: str = "br"
-    """The driving rules: a name in rule_sets."""
+    """The driving rules: a name in rule_sets. br is Brazil's CTB art. 67-C, br_employed adds CLT
+    art. 235-C, eu is Regulation 561/2006, and us is 49 CFR 395.3."""
     rule_sets: dict[str, RuleSet] = RULE_SETS
     """A break after so much driving; a rest after a shift's driving, or its whole length. Change
     a number, or add a set."""
@@ -73,7 +79,13 @@ class Schedule(Section):
     taper_to: Annotated[Number, Field(ge=0.01, le=1)] = 0.2
     """The share of its power that it takes when full. 1: no taper."""
     plug_in_minutes: Annotated[NonNegative, Field(le=60)] = 5.0
-    """Of each stop, spent on parking, plugging in and paying."""
+    """Of each stop, spent on parking, plugging in and paying. It is work, so a break or a rest
+    begins after it."""
+    ferry_speed_kmh: Annotated[Number, Field(ge=1, le=200)] = 30.0
+    """Of every ferry. Time on board is a break or a rest. The default is an assumption."""
+    ferry_boarding_minutes: Annotated[NonNegative, Field(le=360)] = 30.0
+    """Of each crossing, spent on waiting and on driving on and off. It is work. The default is an
+    assumption."""
     layover_hours: Annotated[Number, Field(ge=1)] = 12.0
     """A recorded stop this long ends a haul. Shorter ones give way to the rules' own."""
     days: Annotated[Count, Field(le=366)] = 7
@@ -112,6 +124,16 @@ class Schedule(Section):
             raise ValueError(
                 f"schedule.rules is {self.rules!r}: choose one of {', '.join(self.rule_sets)}, "
                 "or add it to schedule.rule_sets"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _plugging_in_fits_a_shift(self) -> Self:
+        shift_hours = self.rule_sets[self.rules].shift_hours
+        if shift_hours and self.plug_in_minutes > 60 * shift_hours:
+            raise ValueError(
+                f"schedule.plug_in_minutes is longer than a shift of {shift_hours:g} h: lower it, "
+                f"or raise schedule.rule_sets.{self.rules}.shift_hours"
             )
         return self
 

@@ -11,6 +11,7 @@ from hpmp.schedule.diary import (
     CHARGE,
     DRIVE,
     NO_PLUG,
+    QUEUE,
     RESTING,
     pause_activity,
     spend,
@@ -19,13 +20,14 @@ from hpmp.schedule.duty import (
     TINY,
     after_driving,
     after_pause,
+    after_work,
     forced_pause,
     fresh,
     stint_h,
 )
 from hpmp.schedule.itineraries import END
 from hpmp.schedule.labels import duty_of, set_duty
-from hpmp.schedule.planner import World, battery_of
+from hpmp.schedule.planner import World, battery_of, crossing_pauses
 
 
 class Output(NamedTuple):
@@ -42,10 +44,12 @@ def drive_to_site(world: World, truck: Any, steps: np.ndarray, output: Output) -
         node, target = step.node, course.end if step.next == END else steps[step.next].node
         km, asked = nodes[node].km - nodes[node].off_km, int64(0)
         while node < target:
-            node = min(nodes[node].next_layover, target)
+            node = min(nodes[node].next_halt, target)
             left_km, km = nodes[node].km + nodes[node].off_km - km, nodes[node].km
             asked = _drive(world, truck, left_km, int64(step.choices), asked, output.rows)
-            if nodes[node].site == NO_SITE and node < course.end:
+            if nodes[node].afloat_h > 0:
+                asked = _cross(world, truck, node, int64(step.choices), asked, output.rows)
+            elif nodes[node].site == NO_SITE and node < course.end:
                 least_h = steps[step.next].least_h if node == target else nodes[node].hours
                 _halt(world, truck, nodes[node], least_h, output)
         truck.step = step.next
@@ -74,6 +78,24 @@ def _drive(world: World, truck: Any, km: float, choices: int, asked: int, rows: 
             spend(rows, truck, activity, pause_h, 0.0, truck.kwh, NO_SITE, NO_PLUG)
             duty = after_pause(duty, rules, pause_h)
         set_duty(truck, duty)
+    return asked
+
+
+@inner_kernel
+def _cross(world: World, truck: Any, node: int, choices: int, asked: int, rows: np.ndarray) -> int:
+    """Take a ferry, and return the count of choices met so far."""
+    driving, duty = world.driving, duty_of(truck)
+    ashore_h, pause_h, asked = crossing_pauses(
+        world.courses.node, node, duty, driving, choices, asked
+    )
+    if ashore_h > 0:
+        spend(rows, truck, RESTING, ashore_h, 0.0, truck.kwh, NO_SITE, NO_PLUG)
+        duty = fresh()
+    if driving.boarding_h > 0:
+        spend(rows, truck, QUEUE, driving.boarding_h, 0.0, truck.kwh, NO_SITE, NO_PLUG)
+    activity = pause_activity(pause_h, driving.rules)
+    spend(rows, truck, activity, pause_h, 0.0, truck.kwh, NO_SITE, NO_PLUG)
+    set_duty(truck, after_pause(after_work(duty, driving.boarding_h), driving.rules, pause_h))
     return asked
 
 

@@ -18,9 +18,11 @@ from hpmp.schedule.duty import (
     Duty,
     after_driving,
     after_pause,
-    after_queueing,
+    after_work,
+    ferry_pause,
     forced_pause,
     fresh,
+    has_time_for,
     stint_h,
 )
 from hpmp.schedule.labels import Arrival, Labels, duty_of, make_room, promise_h, set_duty
@@ -64,7 +66,7 @@ class _Stop(NamedTuple):
     node: int
     slot: int
     kind: int
-    cost_h: float  # until the truck plugs in
+    cost_h: float  # until the truck is plugged in
     duty: Duty
     least_h: float
     plug_kw: float
@@ -109,14 +111,16 @@ def _search(world: World, quest: Quest, labels: Labels) -> bool:
 def _only_sleeper(
     world: World, labels: Labels, at: int, battery: Battery, useful_kwh: float
 ) -> int:
-    """Where a night fills any battery, all wake alike, so only the earliest need sleep. Else -1."""
+    """Slot of the only label worth extending by a rest on a plug, or -1.
+
+    If a rest fills any battery, the earliest arrival that has time to plug in dominates.
+    """
     driving, row, best = world.driving, labels.label[at], int64(-1)
-    filling_h = driving.plug_in_h + hours_from_empty(
-        curve_of(battery, driving.night_kw), useful_kwh
-    )
+    filling_h = hours_from_empty(curve_of(battery, driving.night_kw), useful_kwh)
     for slot in range(labels.held[at] if filling_h <= driving.rules.rest_h else 0):
         buys = useful_kwh > row[slot].kwh + _SHORT_KWH
-        if buys and (best < 0 or row[slot].cost_h < row[best].cost_h):
+        may_plug_in = has_time_for(duty_of(row[slot]), driving.rules, driving.plug_in_h)
+        if buys and may_plug_in and (best < 0 or row[slot].cost_h < row[best].cost_h):
             best = slot
     return best
 
@@ -136,23 +140,24 @@ def _may_charge(quest: Quest, here: Any, node: int) -> bool:
 def _stop(world: World, quest: Quest, labels: Labels, node: int, slot: int, kind: int) -> _Stop:
     """Its cost is infinite if this kind is not to be had."""
     label, here = labels.label[node - quest.start, slot], world.courses.node[node]
-    rules, duty, site, wait_h = world.driving.rules, duty_of(label), here.site, 0.0
+    rules, duty, site, work_h = world.driving.rules, duty_of(label), here.site, 0.0
     least_h = rules.rest_h if kind == REST else rules.break_h if kind == BREAK else 0.0
     is_open = kind == QUICK or (site == NO_SITE and duty.shift_h > 0 and least_h > here.hours)
     cost_h, plug_kw = label.cost_h, math.inf
     if _may_charge(quest, here, node):
         cost_h += world.sites.toll_h[site]
         plug_kw = world.driving.night_kw if kind == REST else world.sites.fast_kw[site]
-        is_open = kind == QUICK or least_h > 0
+        is_open, work_h = kind == QUICK or least_h > 0, world.driving.plug_in_h
         if kind == PARK:
-            is_open = duty.shift_h > 0 and (node == quest.start or not world.sites.has_night[site])
+            may_sleep_on_plug = world.sites.has_night[site] and has_time_for(duty, rules, work_h)
+            is_open = duty.shift_h > 0 and (node == quest.start or not may_sleep_on_plug)
             cost_h, duty = cost_h + rules.rest_h, fresh()
         elif node == quest.start:
-            wait_h = quest.night_wait_h if kind == REST else quest.fast_wait_h
+            work_h += quest.night_wait_h if kind == REST else quest.fast_wait_h
         is_open = is_open and (kind != REST or world.sites.has_night[site])
-    duty, least_h = after_queueing(duty, wait_h), max(least_h, here.hours)
+    duty, least_h = after_work(duty, work_h), max(least_h, here.hours)
     is_open = is_open and duty.shift_h <= rules.shift_h + TINY and least_h < math.inf
-    return _Stop(node, slot, kind, cost_h + wait_h if is_open else math.inf, duty, least_h, plug_kw)
+    return _Stop(node, slot, kind, cost_h + work_h if is_open else math.inf, duty, least_h, plug_kw)
 
 
 @inner_kernel
@@ -160,13 +165,13 @@ def _hop_on(
     world: World, quest: Quest, labels: Labels, stop: _Stop, refill: int, useful_kwh: float
 ) -> None:
     """Make the stop, and drive to each node that can be the next."""
-    nodes, driving, rules = world.courses.node, world.driving, world.driving.rules
+    nodes, rules = world.courses.node, world.driving.rules
     battery, here = battery_of(world.courses.course[quest.course]), nodes[stop.node]
     label = labels.label[stop.node - quest.start, stop.slot]
     curve, is_site = curve_of(battery, stop.plug_kw), _may_charge(quest, here, stop.node)
     free_kwh, held_h = battery.kwh if here.refills else label.kwh, 0.0
     if is_site:
-        held_h = hours_from_empty(curve, label.kwh) - driving.plug_in_h
+        held_h = hours_from_empty(curve, label.kwh)
         free_kwh = max(min(kwh_from_empty(curve, held_h + stop.least_h), useful_kwh), label.kwh)
     most_kwh = (battery.kwh if is_site else free_kwh) + _SHORT_KWH
     for target in range(stop.node + 1, refill + 1):
@@ -251,7 +256,7 @@ def _hop(
     rules, km = driving.rules, nodes[node].km - nodes[node].off_km
     hours, asked, rested_at_h = 0.0, int64(0), math.nan
     while node < target:
-        node = min(nodes[node].next_layover, target)
+        node = min(nodes[node].next_halt, target)
         left_h = (nodes[node].km + nodes[node].off_km - km) / driving.speed_kmh
         km, hours = nodes[node].km, hours + left_h
         while left_h > stint_h(duty, rules) + TINY:
@@ -261,6 +266,35 @@ def _hop(
                 rested_at_h = duty.shift_h
             hours, duty = hours + pause_h, after_pause(duty, rules, pause_h)
         duty = after_driving(duty, left_h)
-        if node < target:
-            rested_at_h, duty = duty.shift_h if math.isnan(rested_at_h) else rested_at_h, fresh()
+        if nodes[node].afloat_h > 0:
+            ashore_h, pause_h, asked = crossing_pauses(nodes, node, duty, driving, choices, asked)
+            if ashore_h > 0:
+                rested_at_h, duty = _first_rest_h(rested_at_h, duty), fresh()
+            duty = after_work(duty, driving.boarding_h)
+            if pause_h >= rules.rest_h - TINY:
+                rested_at_h = _first_rest_h(rested_at_h, duty)
+            hours += ashore_h + driving.boarding_h + pause_h
+            duty = after_pause(duty, rules, pause_h)
+        elif node < target:
+            rested_at_h, duty = _first_rest_h(rested_at_h, duty), fresh()
     return hours, duty, asked, rested_at_h
+
+
+@inner_kernel
+def _first_rest_h(rested_at_h: float, duty: Duty) -> float:
+    return duty.shift_h if math.isnan(rested_at_h) else rested_at_h
+
+
+@inner_kernel
+def crossing_pauses(
+    nodes: np.ndarray, node: int, duty: Duty, driving: Driving, choices: int, asked: int
+) -> tuple[float, float, int]:
+    """At a ferry: the rest before boarding, if any, the pause from then on, and the choices met."""
+    rules, ferry, ashore_h = driving.rules, nodes[node], 0.0
+    if not has_time_for(duty, rules, driving.boarding_h):
+        ashore_h, duty = rules.rest_h, fresh()
+    if nodes[ferry.next_layover].km <= ferry.km:  # the haul ends on landing
+        return ashore_h, ferry.afloat_h, asked
+    aboard = after_work(duty, driving.boarding_h)
+    pause_h, asked = ferry_pause(aboard, rules, ferry.afloat_h, choices, asked)
+    return ashore_h, pause_h, asked

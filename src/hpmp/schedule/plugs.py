@@ -61,11 +61,17 @@ def run_on_other_seed(stage: Stage, sized: Sized) -> Run:
 
 
 def late_and_made(stops: np.ndarray, target_h: float, sites: int) -> tuple[np.ndarray, np.ndarray]:
-    """By site: the calls for a fast and for a night plug that lose too long, and the charges."""
-    is_late = stops["lost_h"] > target_h
-    group = 2 * stops["site"][is_late] + stops["wants_night"][is_late]
+    """By site: the stops that are late for want of a fast and of a night plug, and all stops.
+
+    A truck that rests off the plug calls twice in one stop, and its losses add up. One that is
+    turned away has made a stop too.
+    """
+    is_late = stops["lost_before_h"] + stops["lost_h"] > target_h
+    turns_late = is_late & (stops["lost_before_h"] <= target_h)
+    group = 2 * stops["site"][turns_late] + stops["wants_night"][turns_late]
     by_kind = np.bincount(group, minlength=2 * sites)
-    return by_kind.reshape(-1, 2), np.bincount(stops["site"][stops["hold_h"] > 0], minlength=sites)
+    ends_stop = (stops["hold_h"] > 0) | (is_late & ~stops["parks"])
+    return by_kind.reshape(-1, 2), np.bincount(stops["site"][ends_stop], minlength=sites)
 
 
 def _random(stage: Stage, stream: int) -> np.random.Generator:

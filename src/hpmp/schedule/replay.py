@@ -54,7 +54,8 @@ def late_stops(replay: Replay, fast: int, night: int) -> np.ndarray:
         while woken < asleep and calls.arrival_h[parked[woken]] + replay.rest_h <= now_h:
             own, woken = parked[woken], woken + 1
             wait_h = _take(fast_free, calls.arrival_h[own] + replay.rest_h, calls.fast_h[own])
-            late[min(calls.draw[own], 1)] += calls.is_counted[own] and wait_h > replay.target_h
+            turns_late = calls.fast_h[own] <= replay.target_h < calls.fast_h[own] + wait_h
+            late[min(calls.draw[own], 1)] += calls.is_counted[own] and turns_late
         if call == len(calls.draw):
             break
         if is_new_draw:

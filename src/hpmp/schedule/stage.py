@@ -9,11 +9,13 @@ import polars as pl
 from hpmp.roads.road_map import RoadMap
 from hpmp.schedule.clock import run_clock
 from hpmp.schedule.courses import diesel_courses, electric_courses
-from hpmp.schedule.fleet import Draw, Fleet, Period, period_of
+from hpmp.schedule.ferries import Ferries, find_ferries
+from hpmp.schedule.fleet import Draw, Fleet
 from hpmp.schedule.halts import Halts, find_halts
 from hpmp.schedule.itineraries import Itineraries, plan_courses
 from hpmp.schedule.limits import rooms_of
 from hpmp.schedule.mix import Room
+from hpmp.schedule.period import Period, lengthened, period_of
 from hpmp.schedule.planner import Site, World
 from hpmp.schedule.terms import Terms
 from hpmp.sphere import to_lat_lon, to_xyz
@@ -29,6 +31,7 @@ class Stage:
     source_trip: np.ndarray  # the number of each of those among all that were given
     paths: list[Trips]  # for each type of truck
     halts: Halts
+    ferries: Ferries  # on the trips' own paths
     period: Period
     rooms: list[Room]
     world: World
@@ -45,14 +48,15 @@ class Stage:
         rooms = rooms_of(stations, terms)
         fast_kw = np.array([room.fast_kw for room in rooms], float)
         has_night = np.array([room.most_night(1) > 0 for room in rooms], bool)
-        halts, xyz = find_halts(trips, terms), to_xyz(stations["lat"], stations["lon"])
+        ferries = find_ferries(roads, trips, terms.keys.ferry_speed_kmh)
+        halts, xyz = find_halts(trips, ferries, terms), to_xyz(stations["lat"], stations["lon"])
         is_limited = np.array([room.most_fast < np.inf for room in rooms], bool)
-        courses, paths = electric_courses(roads, trips, halts, xyz, is_limited, terms)
+        courses, paths = electric_courses(roads, trips, halts, ferries, xyz, is_limited, terms)
         world = World(courses, Site(fast_kw, has_night, np.zeros(len(rooms))), terms.driving)
         lon = float(to_lat_lon(roads.network.point_xyz.mean(axis=0, keepdims=True))[1][0])
         free = plan_courses(world, np.arange(len(courses.course)))
-        period = period_of(trips, halts, terms, lon)
-        return cls(terms, trips, source_trip, paths, halts, period, rooms, world, free)
+        period = lengthened(period_of(trips, halts, terms, lon), trips, courses, free, terms)
+        return cls(terms, trips, source_trip, paths, halts, ferries, period, rooms, world, free)
 
     @property
     def hauls(self) -> np.ndarray:
@@ -69,7 +73,7 @@ class Stage:
 
     def diesel_hours(self) -> np.ndarray:
         """Of each trip's hauls in turn, on its shortest path and with the same planner."""
-        courses = diesel_courses(self.trips, self.halts, self.terms.keys.speed_kmh)
+        courses = diesel_courses(self.trips, self.halts, self.ferries, self.terms.keys.speed_kmh)
         world, each = self.world._replace(courses=courses), np.arange(len(courses.course))
         made, first_haul = plan_courses(world, each), np.append(0, np.cumsum(self.hauls))
         fleet = Fleet(each, np.zeros(len(each)), first_haul, made.first[:-1], made.step)

@@ -19,6 +19,7 @@ class Driving(NamedTuple):
     speed_kmh: float
     plug_in_h: float
     night_kw: float
+    boarding_h: float
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,13 @@ class Terms:
             rest_h=limits.rest_hours or math.inf,
         )
         night_kw = float(min(keys.night_kw, self.charger_kw))
-        return Driving(rules, keys.speed_kmh, keys.plug_in_minutes / 60, night_kw)
+        return Driving(
+            rules=rules,
+            speed_kmh=keys.speed_kmh,
+            plug_in_h=keys.plug_in_minutes / 60,
+            night_kw=night_kw,
+            boarding_h=keys.ferry_boarding_minutes / 60,
+        )
 
     @property
     def types(self) -> dict[str, TruckType]:

@@ -1,5 +1,7 @@
 """The days that a trip's clock covers, counted so that no single fix can dilute a daily figure."""
 
+import math
+
 import numpy as np
 
 from hpmp.trips.routes import DAY_US, Fixes
@@ -7,6 +9,7 @@ from hpmp.trips.table import Trips, has_clock
 
 LONE_DAYS = 1.5  # a record a day is not lone, though it comes a little late
 DAY_KM = 600.0  # a long day's driving
+BREAK_IN_RECORDS_DAYS = 28  # with no record of any truck: longer than a fleet's holidays
 
 
 def observed_days(fixes: Fixes) -> np.ndarray:
@@ -33,6 +36,16 @@ def fleet_days(fixes: Fixes) -> float:
     """The paper's days of data: from the fleet's first record to its last, and at least one."""
     span_us = fixes.time_us[fixes.first[1:] - 1].max() - fixes.time_us[fixes.first[:-1]].min()
     return max(float(span_us) / DAY_US, 1.0)
+
+
+def calendar_days(fixes: Fixes) -> int:
+    """The whole days from the fleet's first record to its last, idle ones included.
+
+    A break in the records counts as one day, so that a stray date cannot dilute a daily figure.
+    """
+    silences = np.diff(np.unique(fixes.time_us // DAY_US))
+    unrecorded = (silences[silences > BREAK_IN_RECORDS_DAYS] - 1).sum()
+    return max(math.ceil(fleet_days(fixes)) - int(unrecorded), 1)
 
 
 def trip_days(trips: Trips, rule: str) -> np.ndarray:
