@@ -78,6 +78,7 @@ def demo(work: Path) -> None:
     settings: dict[str, dict[str, Any]] = {
         "350 kW": {},
         "1 MW": MEGAWATT,
+        "1 MW, employed drivers": quick | {"schedule.rules": "br_employed"},
         "1 MW, EU rules": quick | {"schedule.rules": "eu"},
         "1 MW, US rules": quick | {"schedule.rules": "us"},
         "1 MW, 100 times the fleet": quick | {"sizing.fleet_scale": 100},

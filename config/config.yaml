@@ -279,7 +279,9 @@ schedule:
 money:
   # The name of the currency that the amounts below are in. Nothing is converted.
   currency: USD
-  # To open a new site. null: each station's own cost, if your file gives it in this currency.
+  # To open a new site. null: each station's own cost, if your file gives it in this currency. A
+  # site with none then costs this default, unless candidates.unit_cost or
+  # route_cover.new_site_cost is a sum of money.
   site: 100000
   # Bought and installed.
   fast_plug: 150000

@@ -22,7 +22,7 @@ _TEXT_COLUMNS = {
 _TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.fZ"
 _BOOLEAN_COLUMNS = {
     *("candidate", "covered", "best_covered", "best"),
-    *("existing", "new_site", "synthetic", "overflows", "pays"),
+    *("existing", "new_site", "synthetic", "overflows", "pays", "site_cost_assumed"),
     *("estimated", "observed_modelled", "road_counted"),
 }
 PLACE_SCHEMA = pl.Schema(

@@ -90,6 +90,17 @@ def test_grid_power_is_the_peak_that_is_drawn():
     assert (made.sites["grid_kw"] < 300 * made.sites["fast_plugs"]).any()
 
 
+def test_grid_power_is_the_peak_also_with_a_taper_and_many_trucks():
+    """Each goes from 60 to 290 kWh at 300 kW, which from 240 kWh decays by 4 kW for each kWh."""
+    keys = PLAIN | {"taper_to": 0.2, "days": 1}
+    made = Checked(flows_on_road([(0, 530)], 2000), [240], terms_of(**keys))
+    start, end = made.rows.filter(activity="charge")["start_h", "end_h"].to_numpy().T
+    since_h = start[:, None] - start
+    kw = 300 * np.exp(-4 * np.maximum(since_h - 0.6, 0))
+    peak_kw = (kw * ((since_h >= 0) & (start[:, None] < end))).sum(axis=1).max()
+    assert made.sites["grid_kw"].item() == pytest.approx(peak_kw, rel=1e-4)
+
+
 def test_departures_follow_the_profile():
     profile = [0] * 6 + [3, 1] + [0] * 16
     made = Checked(flows_on_road([(0, 50)], 200), [], terms_of(departures=profile))

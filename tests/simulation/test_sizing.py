@@ -35,6 +35,19 @@ def test_plugs_are_the_fewest_that_meet_the_wait():
         assert fewer <= load or by_the_formula(fewer, load) * charge / (fewer - load) > 5 / 60
 
 
+@pytest.mark.parametrize("load", [1e4, 1e8, 1e12])
+def test_a_huge_load_agrees_with_halfin_and_whitt(load):
+    """Their limit for c = load + β √load plugs, here with β = 1."""
+    below, density = (1 + math.erf(0.5**0.5)) / 2, math.exp(-0.5) / math.sqrt(2 * math.pi)
+    chance = erlang_c(np.array([round(load + load**0.5)]), np.array([load]))[0]
+    assert chance == pytest.approx(1 / (1 + below / density), rel=0.01)
+
+
+def test_a_huge_load_is_sized_at_once():
+    """Nearly all wait, so the mean wait is a charge over the spare plugs: 60 min / 10 < 6.1 min."""
+    assert plugs_needed(np.array([1e12]), np.ones(1), 6.1 / 60)[0].item() == 10**12 + 10
+
+
 def test_a_station_sized_by_hand():
     """Two days; three charges of an hour each, two of them at 09:00. Scaled by 2, the load is 2."""
     time_us = (np.array([9.5, 15, 33.2]) * 3.6e9).astype(np.int64)

@@ -1,6 +1,7 @@
 from hpmp.pipeline.job import job_log, log
 from hpmp.roads.road_map import RoadMap
 from hpmp.schedule.limits import with_limits
+from hpmp.schedule.money import with_has_cost
 from hpmp.schedule.terms import Terms
 from hpmp.schedule.whole import schedule_plan
 from hpmp.storage import load_arrays, write_json
@@ -10,12 +11,13 @@ from hpmp.trips.table import Trips
 with job_log(snakemake):
     files, params, output = snakemake.input, snakemake.params, snakemake.output
     roads, trips = load_arrays(files.roads, RoadMap), load_arrays(files.trips, Trips)
-    stations = with_limits(read_parquet(files.plan), read_parquet(files.sites), params.limits)
+    candidates = read_parquet(files.sites)
+    stations = with_limits(read_parquet(files.plan), candidates, params.limits)
     made = schedule_plan(roads, trips, read_parquet(files.labels), stations, Terms.of(params.terms))
     log.info("%s", made.figures)
     stream_parquet(output.rows, made.rows)
     write_parquet(output.trucks, made.trucks.with_columns(**params.basis))
     write_csv(output.stranded, made.stranded.with_columns(**params.basis))
-    write_parquet(output.sites, made.sites)
+    write_parquet(output.sites, with_has_cost(made.sites, candidates))
     write_parquet(output.load, made.load)
     write_json(output.figures, made.figures)

@@ -35,6 +35,8 @@ EARLIER_COLUMNS = {
 
 # Columns that the tables and layers of stations and gaps have gained.
 LATER_COLUMNS = ("town", "town_km", "state", "road", "served_km_share")
+_LATER_PRICE_COLUMNS = ("site_cost_assumed", "sites_cost_assumed")
+_OF_PRICES = ("sites/*.csv", "schedule.csv", "phase*.csv", "scenario_schedules.csv")
 _OF_STATIONS = ("stations.csv", "rollout.csv", "plans/*.csv")
 _LAYERS = ("gaps.geojson", "plans/*.geojson")
 
@@ -60,6 +62,9 @@ def earlier_digests(folder: Path) -> dict[str, str]:
     for name, path in found(*EARLIER_COLUMNS, *_OF_STATIONS).items():
         table = pl.read_csv(path.read_bytes(), infer_schema=False)
         texts[name] = table.select(EARLIER_COLUMNS.get(name, pl.exclude(LATER_COLUMNS))).write_csv()
+    for name, path in found(*_OF_PRICES).items():
+        table = pl.read_csv(path.read_bytes(), infer_schema=False)
+        texts[name] = table.drop(_LATER_PRICE_COLUMNS, strict=False).write_csv()
     return {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
 
 

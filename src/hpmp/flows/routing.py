@@ -10,6 +10,7 @@ import polars as pl
 from hpmp.errors import InputError
 from hpmp.flows.joining import join_zones
 from hpmp.flows.reasons import REASONS
+from hpmp.inputs import limits
 from hpmp.inputs.columns import listed
 from hpmp.inputs.reading import Reading
 from hpmp.roads.road_map import RoadMap
@@ -38,6 +39,7 @@ def route_flows(
     source: str = "inputs.flows",
 ) -> RoutedFlows:
     """`zones` are as `placed_zones` gives them. Each pair that is dropped counts once."""
+    _refuse_huge_flows(reading.table, source)
     zones, reading = join_zones(zones, reading, source)
     flows, numbers = reading.table, pl.Enum(zones["zone_id"])
     ends = np.stack(
@@ -74,6 +76,17 @@ def route_flows(
     return RoutedFlows(
         trips, table, reading.counts | counts, reading.notes + named, reading.warnings, zones
     )
+
+
+def _refuse_huge_flows(flows: pl.DataFrame, source: str) -> None:
+    if (total := flows["trucks_per_day"].sum()) > limits.MAX_TRUCKS_PER_DAY:
+        most = flows.top_k(1, by="trucks_per_day").row(0, named=True)
+        raise InputError(
+            f"{source}: {total:,.0f} trucks a day are over the limit of "
+            f"{limits.MAX_TRUCKS_PER_DAY:,}; the most, {most['trucks_per_day']:,.0f}, go from "
+            f"{most['origin']} to {most['destination']}. Correct the volumes, or if they are not "
+            "a day's, set reading.flows.period"
+        )
 
 
 def _unknown_zones(flows: pl.DataFrame, zones: pl.DataFrame) -> list[str]:
@@ -119,6 +132,12 @@ def route_fitted_flows(
     roads: RoadMap, zones: pl.DataFrame, fitted: Reading, **driving: Any
 ) -> RoutedFlows:
     """Every pair was routed before its fit, so the account of those that were lost is from then."""
+    if (total := fitted.table["trucks_per_day"].sum()) > limits.MAX_TRUCKS_PER_DAY:
+        raise InputError(
+            f"inputs.counts: the fitted flows come to {total:,.0f} trucks a day, over the limit of "
+            f"{limits.MAX_TRUCKS_PER_DAY:,}. If the counts are not a day's, set "
+            "reading.counts.period; or raise counts.mean_trip_km"
+        )
     routed = route_flows(roads, zones, replace(fitted, counts={}), **driving)
     kept = {name: routed.counts[name] for name in ("pairs", "trucks")}
     return routed._replace(counts={**fitted.counts, **kept})

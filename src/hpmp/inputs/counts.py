@@ -56,6 +56,12 @@ def read_counts(
             f"{tables.label()}: no row has both a position and trucks: fill in the values, or "
             f"name other columns in {tables.request.setting('columns')}"
         )
+    if len(huge := table.filter(pl.col("observed") > limits.MAX_COUNTED_PER_DAY)):
+        raise InputError(
+            f"{tables.label()}: count {huge['count_id'][0]} has {huge['observed'][0]:,.0f} trucks "
+            f"a day, over the limit of {limits.MAX_COUNTED_PER_DAY:,}. Correct it, or if the "
+            f"counts are not a day's, set {tables.request.setting('period')}"
+        )
     dropped = {
         "dropped_other_vehicles": read - rows.height,
         "dropped_total_row": rows.height - counted.height,

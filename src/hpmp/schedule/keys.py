@@ -144,7 +144,9 @@ class Money(Section):
     currency: Annotated[str, Field(min_length=1, max_length=20)] = "USD"
     """The name of the currency that the amounts below are in. Nothing is converted."""
     site: NonNegative | None = 100_000.0
-    """To open a new site. null: each station's own cost, if your file gives it in this currency."""
+    """To open a new site. null: each station's own cost, if your file gives it in this currency. A
+    site with none then costs this default, unless candidates.unit_cost or route_cover.new_site_cost
+    is a sum of money."""
     fast_plug: NonNegative = 150_000.0
     """Bought and installed."""
     night_plug: NonNegative = 35_000.0

@@ -1,15 +1,16 @@
 """The power that the stops really draw: each site's peak, and the mean day."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hpmp.kernels import kernel
+from hpmp.kernels import inner_kernel, kernel
 from hpmp.schedule.charging import Curve, curve_of, hours_from_empty, kwh_from_empty, power_kw
 from hpmp.schedule.clock import Run
 from hpmp.schedule.planner import World, battery_of
 
 SLOTS = 96  # of a day
+_FIRST_STRIDE = 512  # a rough first pass over the charges lets the exact one skip most sums
 
 
 class Load(NamedTuple):
@@ -21,36 +22,65 @@ def load_of(world: World, run: Run) -> Load:
     made = np.flatnonzero(run.stops["hold_h"] > 0)
     start_h = (run.stops["arrival_h"] + run.stops["queue_h"])[made]
     order = made[np.lexsort((start_h, run.stops["site"][made]))]
-    return Load(*_load(world, run.trucks, run.stops, order))
+    peak_kw = np.zeros(len(world.sites.fast_kw))
+    for stride in (_FIRST_STRIDE, 1):
+        _raise_peaks(world, run.trucks, run.stops, order, stride, peak_kw)
+    return Load(peak_kw, _slot_kwh(world, run.trucks, run.stops, order))
+
+
+@inner_kernel
+def _charge_of(world: World, trucks: np.ndarray, stop: Any) -> tuple[Curve, float, float, float]:
+    """Its curve, its start, when it would have begun from empty, and its end."""
+    curve = curve_of(battery_of(world.courses.course[trucks[stop.truck].course]), stop.plug_kw)
+    start_h = stop.arrival_h + stop.queue_h + world.driving.plug_in_h
+    empty_h = start_h - hours_from_empty(curve, stop.from_kwh)
+    return curve, start_h, empty_h, empty_h + hours_from_empty(curve, stop.to_kwh)
 
 
 @kernel
-def _load(
-    world: World, trucks: np.ndarray, stops: np.ndarray, order: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Power only falls during a charge, so a site peaks as one begins."""
-    peak_kw, slot_kwh = np.zeros(len(world.sites.fast_kw)), np.zeros((SLOTS, 2))
-    # For each charge under way: its curve, when it would have begun from empty, and its end.
-    under_way, site = [(Curve(0.0, 0.0, 0.0), 0.0, 0.0) for _ in range(0)], -1
-    for at in order:
+def _raise_peaks(
+    world: World,
+    trucks: np.ndarray,
+    stops: np.ndarray,
+    order: np.ndarray,
+    stride: int,
+    peak_kw: np.ndarray,
+) -> None:
+    """Raise each site's peak to its power at the start of every `stride`th charge.
+
+    Power only falls during a charge, so a site peaks as one begins, and draws at most its last sum
+    plus the charges begun since.
+    """
+    under_way, site, most_kw = [(Curve(0.0, 0.0, 0.0), 0.0, 0.0) for _ in range(0)], -1, 0.0
+    for number, at in enumerate(order):
         stop = stops[at]
-        curve = curve_of(battery_of(world.courses.course[trucks[stop.truck].course]), stop.plug_kw)
-        now_h = stop.arrival_h + stop.queue_h + world.driving.plug_in_h
-        empty_h = now_h - hours_from_empty(curve, stop.from_kwh)
-        end_h = empty_h + hours_from_empty(curve, stop.to_kwh)
+        curve, now_h, empty_h, end_h = _charge_of(world, trucks, stop)
         if stop.site != site:
             under_way.clear()
+            most_kw = 0.0
         under_way.append((curve, empty_h, end_h))
-        site, kept, total_kw = stop.site, 0, 0.0
+        site, most_kw = stop.site, most_kw + power_kw(curve, stop.from_kwh)
+        if number % stride or most_kw <= peak_kw[site]:
+            continue
+        kept, most_kw = 0, 0.0
         for other in range(len(under_way)):
             its_curve, its_empty_h, its_end_h = under_way[other]
             if its_end_h > now_h + 1e-9:
-                total_kw += power_kw(its_curve, kwh_from_empty(its_curve, now_h - its_empty_h))
+                most_kw += power_kw(its_curve, kwh_from_empty(its_curve, now_h - its_empty_h))
                 under_way[kept], kept = under_way[other], kept + 1
         del under_way[kept:]
-        peak_kw[site], kwh = max(peak_kw[site], total_kw), stop.from_kwh
-        for slot in range(int(now_h * SLOTS // 24), int(end_h * SLOTS // 24) + 1):
+        peak_kw[site] = max(peak_kw[site], most_kw)
+
+
+@kernel
+def _slot_kwh(world: World, trucks: np.ndarray, stops: np.ndarray, order: np.ndarray) -> np.ndarray:
+    slot_kwh = np.zeros((SLOTS, 2))
+    for at in order:
+        stop = stops[at]
+        curve, start_h, empty_h, end_h = _charge_of(world, trucks, stop)
+        kwh = stop.from_kwh
+        for slot in range(int(start_h * SLOTS // 24), int(end_h * SLOTS // 24) + 1):
             by_end = min(kwh_from_empty(curve, (slot + 1) * 24 / SLOTS - empty_h), stop.to_kwh)
             slot_kwh[slot % SLOTS, int(stop.at_night)] += by_end - kwh
             kwh = by_end
-    return peak_kw, slot_kwh
+    return slot_kwh

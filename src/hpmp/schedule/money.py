@@ -1,5 +1,6 @@
 """What each site costs, and the price at which it pays."""
 
+import logging
 import math
 from typing import Any
 
@@ -7,7 +8,13 @@ import polars as pl
 
 from hpmp.schedule.keys import Money
 
+log = logging.getLogger(__name__)
+
 _DAYS_A_YEAR = 365
+ASSUMED_SITE_COST = Money().site  # of a site that has only a weight, when money.site is null
+# The defaults of candidates.unit_cost and route_cover.new_site_cost. Other values are weights
+# too if a fast plug costs this many times more.
+_STATION_WEIGHT, _ROADSIDE_WEIGHT, _WEIGHTS_PER_PLUG = 1.0, 3.0, 1000
 
 
 def yearly_share(money: Money) -> float:
@@ -16,11 +23,43 @@ def yearly_share(money: Money) -> float:
     return (rate / (1 - (1 + rate) ** -years) if rate > 1e-12 else 1 / years) + money.upkeep
 
 
+def with_has_cost(sites: pl.DataFrame, candidates: pl.DataFrame) -> pl.DataFrame:
+    """With `has_cost`: whether the stations file gives the site a cost."""
+    stated = candidates.filter("has_cost")["station_id"].implode()
+    return sites.with_columns(has_cost=pl.col("station_id").is_in(stated))
+
+
+def _has_only_a_weight(sites: pl.DataFrame, plan: pl.DataFrame, money: Money) -> pl.Series:
+    """Whether each `cost` of the plan is a weight for siting, and no sum of money."""
+    cost, is_roadside = pl.col("cost"), pl.col("new_site") if "new_site" in plan else pl.lit(False)
+    is_default = cost == pl.when(is_roadside).then(_ROADSIDE_WEIGHT).otherwise(_STATION_WEIGHT)
+    is_tiny = (cost > 0) & (cost < money.fast_plug / _WEIGHTS_PER_PLUG)
+    is_weight = plan.select(is_default | is_tiny).to_series()
+    return is_weight & ~sites.get_column("has_cost", default=pl.Series([True]))
+
+
+def _opening_costs(
+    sites: pl.DataFrame, plan: pl.DataFrame, money: Money
+) -> tuple[pl.Expr, pl.Expr]:
+    """What each site costs to open, and whether that is assumed for want of its own cost."""
+    if money.site is not None:
+        return pl.lit(~plan["existing"] * money.site), pl.lit(False)
+    is_assumed = _has_only_a_weight(sites, plan, money)
+    if is_assumed.any():
+        log.warning(
+            "money.site is null, and %d of %d sites have no cost of their own, so each is priced "
+            "at an assumed %s: fill in their cost, or give candidates.unit_cost and "
+            "route_cover.new_site_cost in money",
+            *(is_assumed.sum(), len(plan), f"{ASSUMED_SITE_COST:,.0f}"),
+        )
+    return pl.when(is_assumed).then(ASSUMED_SITE_COST).otherwise(plan["cost"]), pl.lit(is_assumed)
+
+
 def priced_sites(sites: pl.DataFrame, plan: pl.DataFrame, money: Money) -> pl.DataFrame:
-    """Both tables have a row for each station, in one order."""
-    opening = plan["cost"] if money.site is None else ~plan["existing"] * money.site
+    """The sites with their costs. Both tables have a row for each station, in one order."""
+    opening, is_assumed = _opening_costs(sites, plan, money)
     cost = (
-        pl.lit(opening)
+        opening
         + pl.col("fast_plugs") * money.fast_plug
         + pl.col("night_plugs") * money.night_plug
         + pl.max_horizontal("grid_kw", "fast_kw") * money.connection_per_kw
@@ -32,9 +71,10 @@ def priced_sites(sites: pl.DataFrame, plan: pl.DataFrame, money: Money) -> pl.Da
     return sites.with_columns(cost=cost.round(2)).select(
         *fixed,
         "cost",
-        pl.exclude(*fixed, "cost"),
+        pl.exclude(*fixed, "cost", "has_cost"),
         break_even_per_kwh=break_even,
         pays=(break_even <= money.price_per_kwh).fill_null(False),
+        site_cost_assumed=is_assumed,
     )
 
 
@@ -57,6 +97,7 @@ def plan_totals(sites: pl.DataFrame, money: Money) -> dict[str, Any]:
         "break_even_per_kwh": round(_break_even(cost, kwh, money), 6) if kwh else None,
         "sites_not_paying": (~sites["pays"]).sum(),
         "sites_overflowing": sites["overflows"].sum(),
+        "sites_cost_assumed": sites["site_cost_assumed"].sum(),
     }
 
 

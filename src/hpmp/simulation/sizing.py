@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from scipy.special import pdtrc
 
 from hpmp.simulation.metrics import Run, stacked
 from hpmp.simulation.outcome import Outcome, charge_weights
@@ -21,9 +22,9 @@ class Sizing(NamedTuple):
 
 def erlang_c(plugs: np.ndarray, load: np.ndarray) -> np.ndarray:
     """The chance that an arrival must wait in an M/M/c queue with this load in erlangs."""
-    blocked = np.ones(len(load))
-    for plug in range(1, plugs.max(initial=0) + 1):  # Erlang B's recurrence never overflows
-        blocked = np.where(plug <= plugs, load * blocked / (plug + load * blocked), blocked)
+    # Erlang B is P(N = c) / P(N ≤ c) for a Poisson N, which takes no longer for many plugs.
+    beyond = pdtrc(plugs, load)
+    blocked = (pdtrc(plugs - 1, load) - beyond) / np.maximum(1 - beyond, 1e-300)
     return np.where(
         load < plugs, plugs * blocked / np.maximum(plugs - load * (1 - blocked), 1e-12), 1
     )
@@ -34,14 +35,19 @@ def plugs_needed(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The fewest plugs, at least one, that keep the mean wait within the target; and that wait."""
     load = arrivals_per_hour * charge_hours
-    plugs, wait_hours = np.floor(load).astype(np.int64), np.zeros(len(load))
-    short = np.arange(len(load))
-    while len(short):
-        plugs[short] += 1
-        waiting = erlang_c(plugs[short], load[short])
-        wait_hours[short] = waiting * charge_hours[short] / (plugs[short] - load[short])
-        short = short[wait_hours[short] > mean_wait_hours]
-    return plugs, wait_hours
+
+    def wait_hours(plugs: np.ndarray) -> np.ndarray:
+        return erlang_c(plugs, load) * charge_hours / (plugs - load)
+
+    too_few = np.floor(load).astype(np.int64)
+    enough = too_few + 1
+    while (is_short := wait_hours(enough) > mean_wait_hours).any():
+        enough += is_short * (enough - too_few)
+    while (enough - too_few > 1).any():
+        middle = (too_few + enough + 1) // 2
+        is_short = wait_hours(middle) > mean_wait_hours
+        too_few, enough = np.where(is_short, middle, too_few), np.where(is_short, enough, middle)
+    return enough, wait_hours(enough)
 
 
 def sizing_table(

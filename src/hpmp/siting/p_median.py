@@ -45,6 +45,7 @@ def p_median(
     """
     from spopt.locate import PMedian
 
+    distance = _scaled(distance)
     model = PMedian.from_cost_matrix(distance, np.ones(len(distance)), p)
     for site in np.flatnonzero(existing):
         model.fac_vars[site].lowBound = 1
@@ -56,3 +57,9 @@ def p_median(
             f"the solver's p-median fails its check: {total=}, {claimed=}, {chosen=}"
         )
     return chosen, status
+
+
+def _scaled(distance: np.ndarray) -> np.ndarray:
+    """Very small or large distances in another unit, since the solver's tolerances are absolute."""
+    longest = distance.max(initial=0)
+    return distance if longest == 0 or 1 <= longest <= 1e9 else distance * (1000 / longest)

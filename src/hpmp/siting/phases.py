@@ -9,7 +9,7 @@ import polars as pl
 
 from hpmp.schedule.keys import Money
 from hpmp.schedule.limits import rooms_of
-from hpmp.schedule.money import plan_totals, priced_sites
+from hpmp.schedule.money import plan_totals, priced_sites, with_has_cost
 from hpmp.schedule.terms import Terms
 from hpmp.schedule.whole import size_plan
 from hpmp.siting.problem import Problem
@@ -64,7 +64,7 @@ def size_phase(
         "simulated_share": round(min(clock["fleet_scale"] / round(terms.fleet_scale, 6), 1), 6),
     }
     rooms = rooms_of(stations, terms)
-    sites = sites.with_columns(
+    sites = with_has_cost(sites, problem.sites).with_columns(
         most_plugs=np.array([room.plugs for room in rooms], float),
         most_kw=np.array([room.grid_kw for room in rooms], float),
         night_kw=terms.driving.night_kw,

@@ -40,7 +40,9 @@ def set_cover(covers: np.ndarray, cost: np.ndarray, solver: Any = None) -> tuple
     is_built = [pulp.LpVariable(f"y[{j}]", 0, 1, pulp.LpInteger) for j in range(len(columns))]
     for row in covers[np.ix_(rows, columns)]:
         problem += pulp.lpSum(is_built[j] for j in np.flatnonzero(row)) >= 1
-    problem.setObjective(pulp.lpDot(cost[columns].tolist(), is_built))
+    paid = cost[columns][cost[columns] > 0]
+    scale = paid.min() if len(paid) else 1.0  # the solver's tolerances are absolute
+    problem.setObjective(pulp.lpDot((cost[columns] / scale).tolist(), is_built))
     chosen, status = solve(problem, is_built, solver)
     if not covers[:, columns[chosen]].any(axis=1).all():
         raise RuntimeError("the solver's set cover leaves demand uncovered")

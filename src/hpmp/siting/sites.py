@@ -31,7 +31,7 @@ def gather_sites(
 ) -> tuple[pl.DataFrame, dict[str, int]]:
     """The candidates and existing chargers of two marked tables, as a model takes them."""
     sites = stations.filter("candidate").with_columns(
-        pl.col("cost").fill_null(unit_cost), existing=False
+        pl.col("cost").fill_null(unit_cost), existing=False, has_cost=pl.col("cost").is_not_null()
     )
     counts = {"candidates": len(sites), "far_from_roads": len(stations) - len(sites)}
     if "excluded" in stations.columns:
@@ -40,7 +40,10 @@ def gather_sites(
             counts["far_from_roads"] -= count
     if existing is not None:
         existing = with_distinct_ids(existing, stations, "existing:").with_columns(
-            cost=0.0, existing=True, edge=pl.when("candidate").then("edge").otherwise(-1)
+            cost=0.0,
+            has_cost=True,
+            existing=True,
+            edge=pl.when("candidate").then("edge").otherwise(-1),
         )
         unbuilt = sites.join(existing, on="station_id", how="anti")
         counts |= {
@@ -52,4 +55,6 @@ def gather_sites(
     limits = [name for name in SITE_LIMITS if name in sites.columns]
     if limits:
         counts["limited"] = len(sites.filter(pl.any_horizontal(pl.col(limits).is_not_null())))
-    return sites.select(*PLAN_SCHEMA, "edge", "offset_km", *limits).sort("station_id"), counts
+    return sites.select(*PLAN_SCHEMA, "edge", "offset_km", "has_cost", *limits).sort(
+        "station_id"
+    ), counts
