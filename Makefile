@@ -9,12 +9,12 @@ export DATA
 .PHONY: demo brazil install test test-slow lint config pins
 
 demo: install
-	$(BIN)/snakemake --cores all --rerun-incomplete --quiet rules reason host
+	$(BIN)/hpmp run --stages --cores all --configfile config/config.yaml
 	@echo && $(BIN)/hpmp show results/demo
 
 # DATA is the folder that holds brazil/. REPORT is en or pt.
 brazil: install
-	$(BIN)/hpmp run --cores all --configfile config/brazil-counts.yaml \
+	$(BIN)/hpmp run --stages --cores all --configfile config/brazil-counts.yaml \
 	  --config "input_folder=$$DATA" "report={language: $(REPORT)}"
 	@echo && $(BIN)/hpmp show results/brazil-counts
 

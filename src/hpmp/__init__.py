@@ -33,3 +33,7 @@ def __getattr__(name: str) -> Any:
     from hpmp.api import plans, routes
 
     return getattr(routes if hasattr(routes, name) else plans, name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

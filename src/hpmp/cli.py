@@ -53,7 +53,8 @@ def _parser() -> argparse.ArgumentParser:
         "run a study",
         "Every argument goes to Snakemake, as in `hpmp run --cores 2` or `hpmp run --profile "
         "slurm`. Without --configfile, it reads study.yaml if that exists. At a terminal it "
-        "shows the stages; for Snakemake's own output, add --verbose or send it to a pipe.",
+        "shows the stages; for Snakemake's own output, add --verbose or send it to a pipe. "
+        "With --stages, a pipe or a file gets the stages too, once the run has ended.",
     )
     run.add_argument("arguments", nargs="*", metavar="ARGUMENT")
 

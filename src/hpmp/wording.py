@@ -48,12 +48,14 @@ def marked(number: str) -> str:
 
 
 def percent(share: float | None) -> str:
-    """Never 100% for nearly all, nor 0% for a few."""
+    """Never 100% for nearly all or a little more, nor 0% for a few."""
     if share is None:
         return "–"
     if share in (0, 1):
         return f"{share:.0%}"
-    return marked(f"{min(max(share, 0.001), 0.999):.1%}")
+    size = abs(share)
+    size = max(size, 1.001) if size > 1 else min(max(size, 0.001), 0.999)
+    return marked(f"{math.copysign(size, share):,.1%}")
 
 
 def stated_percent(share: float) -> str:

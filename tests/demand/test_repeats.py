@@ -50,6 +50,7 @@ def test_parts_add_up_and_only_trucks_count(tmp_path, read, header, rows):
         ("x1", 2030, 2031),
         ("Scenario: name", "base", "high"),
         ("count_date", "2030-01-01", "2030-02-01"),
+        ("run_id", "a", "b"),
         ("source", "model", "survey"),
     ],
 )

@@ -1,9 +1,12 @@
+import warnings
+
 import pandas as pd
 import polars as pl
 import pytest
 
 import hpmp
 from tests.support.equator import stations_of
+from tests.support.graphs import flows_of, graph_of
 from tests.support.project import Project
 
 
@@ -54,3 +57,35 @@ def test_init_writes_a_study_that_runs_and_overwrites_nothing(tmp_path):
     (study.folder / "study.yaml").write_text("name: edited")
     assert "exists already" in Project(tmp_path).hpmp("init", "my study").stderr
     assert (study.folder / "study.yaml").read_text() == "name: edited"
+
+
+def test_dir_lists_the_api():
+    assert set(dir(hpmp)) == {*hpmp.__all__, "__version__"}
+
+
+@pytest.fixture
+def routes():
+    graph = graph_of([("a", "b", 200), ("b", "c", 200)])
+    return hpmp.route_flows(graph, flows_of({("a", "c"): 5}))
+
+
+def test_a_plan_is_not_scored_in_silence_at_another_range_or_with_swapped_axes(routes):
+    plan = hpmp.solve_route_cover(routes, range_km=500)
+    with pytest.warns(UserWarning, match="solved for a range of 500 km, and scored at 300"):
+        hpmp.score_plan(plan, routes)
+    with warnings.catch_warnings(action="error"):
+        assert hpmp.score_plan(plan, routes, range_km=500)["coverage"].to_list() == [1, 1, 1]
+    with pytest.raises(hpmp.InputError, match="look swapped"):
+        hpmp.score_plan(plan.stations.select(lat="lon", lon="lat"), routes)
+
+
+def test_limits_and_a_budget_in_money_are_warned_of(routes):
+    stations = hpmp.solve_route_cover(routes, range_km=500).stations
+    with pytest.warns(UserWarning, match="max_plugs and max_grid_kw are not applied"):
+        hpmp.solve_route_cover(routes, stations.with_columns(max_plugs=2), range_km=500)
+    with pytest.warns(UserWarning, match="all candidates together cost 3"):
+        plan = hpmp.solve_route_cover(routes, range_km=500, budget=2e6)
+    # The middle node would do alone.
+    assert len(plan.stations) == 1 + plan.summary["spare_stations"] > 1
+    assert plan.summary["status"] == "feasible"
+    assert plan.summary["gap"] == pytest.approx(1 - 1 / len(plan.stations))

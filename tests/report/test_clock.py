@@ -21,7 +21,12 @@ def timed(folder, settings=None, model="hpmp", plans=None, synthetic=(), **total
     study = Written(folder, plans, settings, synthetic=list(synthetic))
     sites = {"station_id": [f"{model}-busy", f"{model}-old"], "fast_plugs": [7, 2]}
     sites |= {"night_plugs": [1, 0], "grid_kw": [2150, 350], "kwh_per_day": [9000, 0]}
-    sites |= {"cost": 5e5, "utilisation": [0.3, 0], "break_even_per_kwh": [0.2, None]}
+    sites |= {
+        "stops_per_day": [30, 0],
+        "cost": 5e5,
+        "utilisation": [0.3, 0],
+        "break_even_per_kwh": [0.2, None],
+    }
     places = read_csv(folder / f"plans/{model}.csv").select(PLACE_SCHEMA.names())
     tables = {
         "schedule.csv": pl.DataFrame([{"model": model} | TOTALS | totals]),
@@ -42,8 +47,8 @@ def timed(folder, settings=None, model="hpmp", plans=None, synthetic=(), **total
     [
         ({}, "arrives 30 min later than by diesel, and 95% are within 2.2 h", "cannot finish"),
         ({}, "On assumed prices, that costs USD 1.23 million", "only 100%"),
-        ({}, "at 0.35, 1 site never pays", "limit on plugs"),
-        ({"sites_not_paying": 0}, "all pay", "never pays"),
+        ({}, "at 0.35, 1 site does not pay", "limit on plugs"),
+        ({"sites_not_paying": 0}, "all pay", "does not pay"),
         ({"extra_hours_median": 0}, "half the loads or more arrive as soon", "min later"),
         ({"hauls": 0, "extra_hours_median": None}, "no load arrives", "95% are within"),
         ({"break_even_per_kwh": None}, "sells no energy", "breaks even at USD"),
@@ -97,9 +102,9 @@ def test_the_rules_are_told_as_they_were_set(tmp_path):
 
 def test_only_sites_that_lose_are_listed_and_the_map_has_the_clocks_plugs(tmp_path):
     study = timed(tmp_path)
-    listing = study.text().partition("Sites that never pay")[2].partition("Stations to build")[0]
+    listing = study.text().partition("Sites that do not pay")[2].partition("Stations to build")[0]
     assert ("hpmp-old" in listing, "hpmp-busy" in listing) == (True, False)
-    assert "as sized on the clock" in study.text()
+    assert "finished plan's simulation" in study.text()
     plugs = {station: facts["plugs"] for station, facts in study.stations("hpmp").items()}
     assert plugs == {"hpmp-busy": 8, "hpmp-old": 2}
 
@@ -107,7 +112,7 @@ def test_only_sites_that_lose_are_listed_and_the_map_has_the_clocks_plugs(tmp_pa
 def test_a_schedule_of_another_plan_is_not_passed_off_as_the_best_ones(tmp_path):
     text = timed(tmp_path, model="scp", plans={"hpmp": plan(10, 1.0), "scp": plan(20, 0.5)}).text()
     assert "With the Set covering plan and 350 kW plugs" in text
-    assert "as sized on the clock" not in text
+    assert "finished plan's simulation" not in text
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,10 @@
 import pytest
 import yaml
 
+import hpmp
 from hpmp.commands import check
-from tests.support.project import ZONED, changed
+from tests.support.equator import stations_of
+from tests.support.project import COUNTED, ZONED, changed
 
 CLEAN = "from,to,trucks_per_day\nw,m,5\nw,e,9\n"
 
@@ -39,7 +41,8 @@ def test_no_fault_is_found_only_without_a_warning(project, monkeypatch, capsys, 
 def test_routes_of_no_length_are_a_fault(project, monkeypatch, capsys):
     project.write_small_inputs().write_records({"a": [(100, 0)] * 30})
     config = {"inputs": {"roads": "roads.geojson", "records": "records.csv"}}
-    assert "the routes come to 0 km" in checked(project, monkeypatch, capsys, config)
+    with pytest.raises(ValueError, match="every route comes to 0 km"):
+        checked(project, monkeypatch, capsys, config)
 
 
 @pytest.mark.slow
@@ -57,3 +60,26 @@ def test_flows_that_are_fitted_to_counts_keep_their_zones_and_their_warning(proj
     assert flow == pytest.approx((40, 300), abs=0.6)
     assert "taken for the zones' 'TAZ'" in project.hpmp("show", project.results).stdout
     assert "may have been misread" in (project.results / "report.html").read_text()
+
+
+def test_a_truck_that_stands_still_is_in_no_share(project):
+    moving = [(km, 0) for km in range(0, 601, 50)]
+    project.write_small_inputs().write_records({"a": [(100, 0)] * 13, "b": moving})
+    files = (project.folder / name for name in ("roads.geojson", "records.csv"))
+    routes = hpmp.fill_routes(*files)
+    assert (len(routes.drivers), routes.counts["standing_routes"]) == (2, 1)
+    scores = hpmp.score_plan(stations_of([(0, 250)]), routes, detours_km=[5])
+    assert scores["drivers", "coverage"].row(0) == (1, 0)
+
+
+def test_money_in_the_wrong_unit(project, monkeypatch, capsys):
+    config = changed(ZONED, {"route_cover.budget": 1.5e9, "money.currency": "JPY"})
+    output = checked(project.write_flow_inputs(), monkeypatch, capsys, config)
+    assert "route_cover.budget is 1,500,000,000" in output
+    assert "shown as JPY with no conversion" in output
+
+
+def test_a_scenarios_mean_trip_is_checked_too(project, monkeypatch, capsys):
+    config = COUNTED | {"scenarios": {"counts.mean_trip_km": [None, 90_000]}}
+    with pytest.raises(ValueError, match=r"counts\.mean_trip_km"):
+        checked(project.write_example_inputs(), monkeypatch, capsys, config)

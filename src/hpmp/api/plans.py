@@ -1,7 +1,7 @@
 """From routes to plans and their scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ class CoverPlan:
 
     stations: pl.DataFrame  # station_id, lat, lon, name, cost, rank; in build order
     summary: dict[str, Any]  # the status, the cost, and the bound with its gap
+    _range_km: float | None = field(default=None, repr=False)  # that it was solved for
 
 
 def demand_points(routes: Routes, *, range_km: float = 300) -> pl.DataFrame:
@@ -150,11 +151,19 @@ def solve_route_cover(
     sites, counts = gather_sites(marked, None, keys.unit_cost)
     if counts["far_from_roads"]:
         warn(f"stations: {counts['far_from_roads']} are too far from a road to be candidates")
+    if counts.get("limited"):
+        warn("stations: max_plugs and max_grid_kw are not applied here; a study's simulation does")
+    if warning := route_cover.budget_warning(budget, float(sites["cost"].sum())):
+        warn(warning)
     problem = Problem(
         sites, roads, routes._trips, study.vehicle.range_km, by_road=detours == "road"
     )
     plan = route_cover.solve(problem, study.route_cover)
-    return CoverPlan(plan.stations.drop("existing", "new_site").sort("rank"), plan.summary)
+    return CoverPlan(
+        plan.stations.drop("existing", "new_site").sort("rank"),
+        plan.summary,
+        study.vehicle.range_km,
+    )
 
 
 def score_plan(
@@ -190,8 +199,14 @@ def score_plan(
     )
     if isinstance(plan, CoverPlan):
         stations = plan.stations.with_columns(existing=False)
+        if plan._range_km not in (None, study.vehicle.range_km):
+            warn(
+                f"plan: solved for a range of {plan._range_km:g} km, and scored at "
+                f"{study.vehicle.range_km:g} km. Pass range_km to score it at another"
+            )
     else:
         stations = _stations(plan, "plans")
+        check_near_roads(routes._roads, stations, [Path("plan")], "plans")
     xyz, runs = to_xyz(stations["lat"], stations["lon"]), []
     for detour_km in study.simulation.detours_km:
         limits_km = study.vehicle.range_km, detour_km, study.simulation.preferred_detour_km

@@ -25,15 +25,18 @@ from hpmp.inputs.reading import Reading
 from hpmp.inputs.records import read_records
 from hpmp.inputs.stations import read_stations
 from hpmp.inputs.zones import read_zones
+from hpmp.models.route_cover import budget_warning
 from hpmp.pipeline.launch import STUDY_FILE, workflow_root
 from hpmp.pipeline.study_inputs import StudyInputs
 from hpmp.pipeline.tally import logged_warnings
 from hpmp.report.lost_flows import loss_sentences, lost_trucks
+from hpmp.report.qualifiers import dollar_sentence
 from hpmp.report.route_trust import trust_sentences
 from hpmp.roads.from_file import read_network
 from hpmp.roads.placement import Extent, check_near_roads, extent, near_roads
 from hpmp.roads.road_map import RoadMap, index_network
 from hpmp.scenarios.grid import plain_key, scenarios_of
+from hpmp.simulation.metrics import require_movement
 from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.sphere import to_lat_lon
 from hpmp.trajectories.cleaning import clean
@@ -60,7 +63,7 @@ def main(files: list[Path], configfile: list[Path]) -> int:
     files = [*files, *configfile] or [path for path in [STUDY_FILE] if path.is_file()]
     study = load_study([workflow_root() / "config" / "config.yaml", *files])
     scenarios = scenarios_of(study, str(files[-1]) if files else "config")
-    checker = _Checker(study)
+    checker = _Checker(study, [scenario.study for scenario in scenarios])
     keys = sorted(
         checker.sources.keys, key=lambda key: (key != plain_key(key), _READ_LAST.get(key, 0))
     )
@@ -70,6 +73,7 @@ def main(files: list[Path], configfile: list[Path]) -> int:
     if scenarios:
         keys = list(study.scenarios)
         print(f"scenarios: {counted(len(scenarios), 'combination')} of {listed(keys)}\n")
+    checker.check_money()
     verdict = "No fault found."
     if checker.warnings:
         print(*dict.fromkeys(checker.warnings), "", sep="\n")
@@ -81,7 +85,9 @@ def main(files: list[Path], configfile: list[Path]) -> int:
 class _Checker:
     """Roads come first, so that the tables can be set against them; flows and counts last."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, scenarios: list[Study]) -> None:
+        self.studies = [study, *scenarios]
+        self.cost_of_all: float | None = None
         self.study, self.sources = study, StudyInputs(study)
         self.roads: RoadMap | None = None
         self.region: Extent | None = None
@@ -115,6 +121,14 @@ class _Checker:
         finally:
             print()
         return None
+
+    def check_money(self) -> None:
+        """Warn of a budget or of prices that seem to be in another unit than the study's."""
+        for study in self.studies:
+            found = [dollar_sentence(study.money.model_dump())]
+            if self.cost_of_all is not None:
+                found.append(budget_warning(study.route_cover.budget, self.cost_of_all))
+            self.warnings += [f"warning: {sentence}" for sentence in found if sentence]
 
     def _warn(self, *warnings: str) -> None:
         self.warnings += [f"warning: {self.key}: {warning}" for warning in warnings]
@@ -174,7 +188,9 @@ class _Checker:
             self._warn_of_loss(len(far), len(table), "the zones are too far from the roads")
         elif kind == "stations" and self.roads:
             marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
-            _print_counts(gather_sites(marked, None, self.study.candidates.unit_cost)[1])
+            sites, counts = gather_sites(marked, None, self.study.candidates.unit_cost)
+            self.cost_of_all = float(sites["cost"].sum())
+            _print_counts(counts)
 
     def _try_flows(self, files: list[Path]) -> None:
         study, roads = self.study, self.roads
@@ -197,6 +213,7 @@ class _Checker:
         if not study.inputs.stations:
             spacing_km = study.candidates.roadside_spacing_km
             sites = stand_in_sites(roads.network, nodes, self.zones, spacing_km)
+            self.cost_of_all = len(sites.table) * study.candidates.unit_cost
             self._show(sites)
 
     def _try_counts(self, files: list[Path]) -> None:
@@ -218,7 +235,9 @@ class _Checker:
         observed = found.counts.table["observed"].fill_null(0).to_numpy()
         lost = observed[found.counts.table["status"].to_numpy() != "fitted"].sum()
         self._warn_of_loss(lost, observed.sum(), "the counted trucks are left out of the fit")
-        Fitter(found.evidence, study.counts.mean_trip_km)  # it refuses a mean that cannot be
+        # It refuses a mean that cannot be.
+        for mean_km in dict.fromkeys(each.counts.mean_trip_km for each in self.studies):
+            Fitter(found.evidence, mean_km)
 
     def _try_routes(self, reading: Reading) -> None:
         study, roads = self.study, self.roads
@@ -243,9 +262,8 @@ class _Checker:
         _print_counts({"route_km": counts["route_km"]}, "    ")
         for sentence in trust_sentences(counts):
             print(f"    {sentence}")
+        require_movement(counts["routes"] - counts["standing_routes"])
         self._warn_of_loss(counts["doubtful_km"], counts["route_km"], "the routes' km are doubtful")
-        if not counts["route_km"]:
-            self._warn("the routes come to 0 km: check reading.records.columns")
 
 
 def _stated_extent(path: Path) -> Extent | None:

@@ -147,12 +147,12 @@ def _rivals(tables: Tables, differing: pl.DataFrame, same: Sequence[str], name: 
     if name != _FILE_YEAR:
         cure = f"keep one {where_cure(tables.request, column, labels[-1:])}"
         column = f"column {column!r}"
-    why = "years or other periods need a choice" if name.startswith(TIME) else "they may not add up"
     ways = "add or average" if what == "pair" else "add, average or keep"
     elsewhere = f"{tables.label(second['file'])}, " * (first["file"] != second["file"])
     return InputError(
         f"{tables.label(first['file'])}: row {first['row']} and {elsewhere}row {second['row']} are "
-        f"of one {what} and differ in {column} ({listed(labels, 5)}), and {why}: {cure}, or set "
+        f"of one {what} and differ in {column} ({listed(labels, 5)}). They may be years or "
+        f"scenarios, which do not add up: {cure}, or set "
         f"{setting('repeats')} to {ways}"
     )
 

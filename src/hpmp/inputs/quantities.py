@@ -27,6 +27,8 @@ _SEPARATOR = r"[,.'’ ]?"
 _SPELLED_OUT = (
     (rf"(?<!\d)(1{_SEPARATOR}000{_SEPARATOR}000(?!\d)s?|10(\^6|⁶)|1e6)", "million"),
     (rf"(?<!\d)(1?{_SEPARATOR}000(?!\d)'?s?|10(\^3|³)|1e3)", "thousand"),
+    (r"[(\[]m[)\]](?<=(?-i:M).)", "million"),
+    (r"(?<![a-z])[x×]\s*100(?!\d)", "hundreds"),
     (r"/\s*(d|j|24\s*h)\b", "day"),
     (r"/\s*(a|y)\b", "year"),
     (r"(?<!\d)\d\d?([.,_]\d)?\s*t(onnes?)?(?![a-z])", ""),  # a class of trucks by weight

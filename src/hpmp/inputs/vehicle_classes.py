@@ -49,9 +49,9 @@ def truck_rows(tables: Tables, cells: pl.DataFrame, form: Form) -> TruckRows:
         elif kept := _trucks_among(tables, cells, form, name, verdicts):
             cells = cells.filter(as_text(cells[theirs(name)]).is_in(kept))
             is_selected = True
-            report = (
-                tables.note if _names_classes(name) or len(kept) == len(verdicts) else tables.warn
-            )
+            # Traffic may be heavy or light too.
+            is_sure = _names_classes(name) or any(label.lower() != "heavy" for label in kept)
+            report = tables.note if is_sure else tables.warn
             report(f"the rows with {listed(kept)} in {name!r} are taken for the trucks")
     return TruckRows(cells, columns, is_selected)
 

@@ -66,7 +66,8 @@ CARGO = word_set(
 )
 TIMES = word_set(
     "year yr ano jahr annee anno date datum month mes monat week day dia tag weekday season "
-    "quarter hour hora stunde period periodo scenario cenario szenario variant horizon"
+    "quarter hour hora stunde period periodo scenario cenario szenario variant horizon run version"
+    " forecast"
 )
 UNIT_COLUMNS = word_set("unit units uom unidade unidad einheit unite measure")
 # Labels of trucks, beside the words for them in a header. Freight by road is by truck.
@@ -84,7 +85,7 @@ _WORDS = {
         "truck trucks trk trks hgv hgvs hdv hdvs hcv hv heavy heavies heavygoods heavyduty lorry "
         "lorries aadtt adtt caminhao caminhoes pesado pesados camion camions camiones pl "
         "poidslourds lourds lkw lkws sv dtvsv schwerverkehr schwerverkehrs lastwagen pesanti "
-        "vrachtwagens vrachtverkeer ntrucks"
+        "vrachtwagens vrachtverkeer ntrucks commercial"
     ),
     Kind.ALL_VEHICLES: "vehicle vehicles veh motor veiculos vehiculos vehicules kfz fahrzeuge tv",
     Kind.OTHER_VEHICLES: (
@@ -99,7 +100,7 @@ _WORDS = {
         "trafic trafico verkehr demand demanda movements freight"
     ),
     Kind.AMOUNT: "count counts contagem value valor weight n quantity qty quantidade qtd",
-    Kind.TONNES: "t ton tons tonne tonnes tonnage tonelada toneladas tonnen kt ktons ktonnes mt",
+    Kind.TONNES: "t ton tons tonne tonnes tonnage tonelada toneladas tonnen kt ktons ktonnes mt mg",
     Kind.SHARE: (
         "share ratio fraction proportion prop anteil proporcao participacao part taux quota"
     ),
@@ -122,7 +123,7 @@ _WORDS = {
     ),
     Kind.DIRECTION: (
         "direction dir heading bound sentido sens richtung fahrtrichtung direzione richting "
-        "carriageway pista lane faixa spur fahrstreifen voie"
+        "carriageway pista lane faixa spur fahrstreifen voie side lado"
     ),
     Kind.IDENTIFIER: (
         "id fid gid oid objectid uid code cod codigo name nome type tipo class classe category "

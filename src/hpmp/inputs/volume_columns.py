@@ -6,6 +6,7 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs.amounts import Amounts
+from hpmp.inputs.column_names import plain_name
 from hpmp.inputs.columns import listed
 from hpmp.inputs.formulas import Formula, Operand
 from hpmp.inputs.quantities import DAYS, Quantity, are_years
@@ -78,7 +79,8 @@ class VolumeColumns:
         may_be_generic = self._is_flows or self._rows_are_trucks
         if best == Fit.DOUBTFUL or (best > Fit.LIKELY_TRUCKS and not may_be_generic):
             names = self._with(Fit.DOUBTFUL)
-        if best > Fit.VOLUME and (tonnes := self._holding(Kind.TONNES)) and not self._in_tonnes:
+        tonnes = [n for n in self._holding(Kind.TONNES) if not self._quantities[n].is_share]
+        if best > Fit.VOLUME and tonnes and not self._in_tonnes:
             return (Operand("+", tonnes[0]),)  # for the refusal that asks for a payload
         if best == Fit.NONE or not names:
             raise self._none_found()
@@ -137,7 +139,9 @@ class VolumeColumns:
     def _share_of_all(self) -> Formula | None:
         shares = [name for name in self._holding(Kind.TRUCKS) if self._quantities[name].is_share]
         whole = [name for name in shares if not self._quantities[name].kinds & _PARTIAL]
-        totals = self.of_all_vehicles() or ([] if self._is_flows else self._with(Fit.VOLUME))
+        totals = self.of_all_vehicles()
+        if not (totals or self._is_flows):
+            totals = self._with(Fit.VOLUME) or [n for n in self._names if plain_name(n) in TOTALS]
         is_plain = len(whole) == len(totals) == 1 and not self._quantities[whole[0]].unknown
         if is_plain and not (self._with(Fit.DOUBTFUL) or self._rows_are_trucks):
             return Operand("+", totals[0]), Operand("*", whole[0])

@@ -26,7 +26,8 @@ class RouteCover(Section):
     reserve_km: NonNegative = 15.0
     """Range that the plan keeps in hand."""
     budget: NonNegative | None = None
-    """The most that this plan, and the one that the report picks, may cost. null: no limit."""
+    """The most that this plan, and the one that the report picks, may cost, in the units of the
+    stations' costs: by default a number of stations. null: no limit."""
     spend_all: bool = True
     """Whether money left over in a budget buys spare stations."""
     redundancy: bool = False
@@ -58,6 +59,19 @@ def solve(problem: "Problem", settings: RouteCover) -> "Plan":
     return full if settings.budget is None else held_to(problem, cover, full, settings.budget)
 
 
+def budget_warning(budget: float | None, cost_of_all: float) -> str | None:
+    """For a budget so far above the cost of every candidate together that it is plainly money."""
+    if budget is None or budget < max(10 * cost_of_all, 10_000):
+        return None
+    return say(
+        "route_cover.budget is {budget}, and all candidates together cost {cost}. The budget is in "
+        "the units of the stations' costs, which are 1 each unless their file says otherwise, and "
+        "does not limit the money spent on plugs and power.",
+        budget=amount(budget),
+        cost=amount(cost_of_all),
+    )
+
+
 def sweep(range_km: float) -> list[dict[str, Any]]:
     return [{"protect": level, "budget": None} for level in ("seen", "likely", "network")]
 
@@ -77,7 +91,10 @@ def _full_plan_sentences(summary: Summary) -> Iterator[str]:
             "That bound ignores the sites' limits, which add {n}.", n=counted(relief, "station")
         )
     if spares := summary.get("spare_stations"):
-        yield say("The rest of the budget buys {n}.", n=counted(spares, "spare station"))
+        yield say(
+            "That gap includes {n}, bought with the rest of the budget.",
+            n=counted(spares, "spare station"),
+        )
 
 
 def describe(summary: Summary) -> str:

@@ -19,6 +19,7 @@ from hpmp.siting.trying import finishes
 from hpmp.tables import total_cost
 from hpmp.trips.demand import find_demand
 from hpmp.trips.holdout import Split
+from hpmp.trips.routes import route_km
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,8 @@ def sweep_rows(
     `made` holds, by the number of a set of keys, the stations that are known for each split.
     """
     varied = [name for name in keys[0] if any(own[name] != keys[0][name] for own in keys)]
+    # A truck that never moves would finish under any plan.
+    moves = np.concatenate([route_km(problem.trips.legs)[split.held_out] > 0 for split in splits])
     for number, own in enumerate(keys):
         setting = ", ".join(f"{name}: {own[name]}" for name in varied)
         settings: Section = model.settings(**own)
@@ -63,7 +66,7 @@ def sweep_rows(
             finishes(problem.only(split.held_out), plan, detour_km)
             for split, plan in zip(splits, plans, strict=True)
         ]
-        finished = np.concatenate(finishers)
+        finished = np.concatenate(finishers)[moves]
         yield {
             "setting": setting,
             "stations": round(np.mean([len(plan) for plan in plans])),

@@ -20,8 +20,11 @@ from hpmp.progress.events import PIPE_VARIABLE
 _REDRAW_S = 0.25
 
 
-def watch(command: Sequence[str]) -> int:
-    """A run that starts no job, such as a dry one, prints what Snakemake did."""
+def watch(command: Sequence[str], is_terminal: bool = True) -> int:
+    """Run Snakemake and show its stages: as they go at a terminal, and else once at the end.
+
+    A run that starts no job, such as a dry one, prints what Snakemake did.
+    """
     board, screen, signals = Board(), _Screen(), []
     reading, writing = os.pipe()
     with tempfile.TemporaryFile() as scroll:
@@ -44,11 +47,16 @@ def watch(command: Sequence[str]) -> int:
             lines = (
                 board.lines(time.monotonic()) if board.folder else ["Finding what is to be done..."]
             )
-            screen.show(lines + ["Stopping..."] * bool(signals))
+            if is_terminal:
+                screen.show(lines + ["Stopping..."] * bool(signals))
         code = run.wait()
         scroll.seek(0)
         printed = scroll.read().decode(errors="replace")
-    screen.show(board.lines(time.monotonic(), has_ended=True) if board.folder else [])
+    lines = board.lines(time.monotonic(), has_ended=True) if board.folder else []
+    if is_terminal:
+        screen.show(lines)
+    elif lines:
+        print(*lines, sep="\n")
     if board.folder is None:
         print(printed, end="")
     elif code:

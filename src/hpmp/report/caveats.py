@@ -1,7 +1,10 @@
 """What a reader must know of the data before trusting the answer."""
 
+from hpmp.models.route_cover import budget_warning
 from hpmp.report.estimates import estimate_sentences
 from hpmp.report.lost_flows import loss_sentences, lost_trucks
+from hpmp.report.naming import CEILING
+from hpmp.report.qualifiers import dollar_sentence, in_words
 from hpmp.report.results import Results
 from hpmp.report.route_trust import trust_sentences
 from hpmp.wording import listed, say, to_translate
@@ -63,6 +66,31 @@ def warnings_notice(results: Results) -> str | None:
     if not input_warnings(results):
         return None
     return say("Some inputs may have been misread. The command hpmp show lists what to check.")
+
+
+def plan_cautions(results: Results, best: str) -> list[str]:
+    """What qualifies the headline's plan, beyond the data that it rests on."""
+    config = results.config
+    sentences: list[str | None] = []
+    timed = results.table("schedule.csv")
+    rows = [] if timed is None else timed.filter(model=best).to_dicts()
+    for row in [] if results.phases else rows:
+        if words := in_words(results.qualifiers(row)):
+            sentences.append(say("In the simulation of this plan: {words}.", words=words))
+    limits = (config["candidates"].get(key) for key in ("max_plugs", "max_grid_kw"))
+    has_limits = any(limits) or results.manifest["counts"]["stations"].get("limited")
+    if has_limits and not rows and not results.phases:
+        sentences.append(
+            say(
+                "The sites' limits are not applied to the plugs and power shown, since this plan "
+                "is not simulated: add it to schedule.plans."
+            )
+        )
+    (ceiling,) = (row for row in results.headline_rows if row["model"] == CEILING)
+    sentences.append(budget_warning(results.budget, ceiling["cost"]))
+    if timed is not None or results.phases:
+        sentences.append(dollar_sentence(config["money"]))
+    return list(filter(None, sentences))
 
 
 def own_notes(results: Results, language: str) -> list[str]:

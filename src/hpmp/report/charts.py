@@ -98,7 +98,7 @@ def phases_chart(
     rollout: pl.DataFrame, phases: Sequence[Mapping[str, Any]], existing: int
 ) -> Figure:
     figure, axes = new_chart()
-    axes.step(rollout["rank"], rollout["served_km_share"], where="post", color=INK, linewidth=1.2)
+    axes.step(*_from_no_station(rollout, "served_km_share"), where="post", color=INK, linewidth=1.2)
     for row, colour in zip(phases, phase_colours(len(phases)), strict=True):
         point, name = (row["sites"] - existing, row["served_km_share"]), say("Phase {phase}", **row)
         axes.scatter(*point, 70, colour, label=name, edgecolors="white", zorder=3)
@@ -108,6 +108,12 @@ def phases_chart(
     _share_axis(axes, say("Truck km served"), rollout["served_km_share"], above=0.05)
     figure.legend(loc="outside upper center", ncols=4, handletextpad=0.2)
     return figure
+
+
+def _from_no_station(rollout: pl.DataFrame, share: str) -> tuple[list[int], list[float]]:
+    """The build order's curve, which starts at the share that needs no new station."""
+    before = rollout[f"{share}_before"][:1].to_list()
+    return [0] * len(before) + rollout["rank"].to_list(), before + rollout[share].to_list()
 
 
 def _groups(

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from hpmp.report.naming import label
+from hpmp.report.qualifiers import default_prices
 from hpmp.report.results import Results
-from hpmp.schedule.keys import Money
 from hpmp.wording import amount, counted, large, listed, marked, percent, rough, say, to_translate
 
 Row = Mapping[str, Any]
@@ -37,13 +37,14 @@ def scheduled_row(results: Results, best: str) -> Row | None:
 
 
 def clock_sentences(results: Results, row: Row) -> list[str]:
+    found = results.qualifiers(row)
     sentences = [
         _delay_sentence(results, row),
         _plugs_sentence(row),
         _money_sentence(results, row),
         _overflow_sentence(results, row),
     ]
-    if row["stranded"]:
+    if "stranded" in found:
         sentences.append(
             say(
                 "{n} of its {trucks} cannot finish; stranded/{model}.csv says where and why.",
@@ -52,13 +53,13 @@ def clock_sentences(results: Results, row: Row) -> list[str]:
                 model=row["model"],
             )
         )
-        sentences.append(_short_range_sentence(results.config))
-    if row["fleet_scale"] < round(results.config["sizing"]["fleet_scale"], 6):
+        sentences.append(short_range_sentence(results.config))
+    if "thinned" in found:
         sentences.append(
             say(
                 "These figures are for only {share} of the fleet: raise schedule.max_million_km "
                 "to simulate it all.",
-                share=percent(row["fleet_scale"] / results.config["sizing"]["fleet_scale"]),
+                share=percent(found["thinned"]),
             )
         )
     return list(filter(None, sentences))
@@ -78,7 +79,7 @@ def _delay_sentence(results: Results, row: Row) -> str:
     )
 
 
-def _short_range_sentence(config: Mapping[str, Any]) -> str | None:
+def short_range_sentence(config: Mapping[str, Any]) -> str | None:
     planned_km, usual = config["vehicle"]["range_km"], config["sizing"]["consumption_kwh_per_km"]
     ranges_km = [
         (kind["battery_kwh"] or planned_km * usual) / (kind["consumption_kwh_per_km"] or usual)
@@ -113,20 +114,18 @@ def _plugs_sentence(row: Row) -> str | None:
     )
 
 
-def are_prices_assumed(config: Mapping[str, Any]) -> bool:
-    return any(config["money"][key] == getattr(Money(), key) for key in _PRICES)
-
-
 def _money_sentence(results: Results, row: Row) -> str | None:
     if not row["sites"]:
         return None
-    is_assumed = are_prices_assumed(results.config)
+    is_assumed = "assumed_prices" in results.qualifiers(row)
     costs = say("On assumed prices, that costs") if is_assumed else say("That costs")
     cost = f"{costs} {row['currency']} {large(row['cost'])}"
     if row["break_even_per_kwh"] is None:
         return say("{cost}, and sells no energy.", cost=cost)
     losers = row["sites_not_paying"]
-    lose = say("1 site never pays") if losers == 1 else say("{n} sites never pay", n=amount(losers))
+    lose = (
+        say("1 site does not pay") if losers == 1 else say("{n} sites do not pay", n=amount(losers))
+    )
     return say(
         "{cost} and breaks even at {currency} {even} a kWh; at {price}, {verdict}.",
         cost=cost,
@@ -177,7 +176,7 @@ def prices_in_words(config: Mapping[str, Any]) -> list[str]:
             if money[key] is not None
             else say("each station's own cost for its site")
             for key, form in _PRICES.items()
-            if (money[key] == getattr(Money(), key)) == is_default
+            if (key in default_prices(money)) == is_default
         ]
         if words:
             sentences.append(

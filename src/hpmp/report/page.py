@@ -18,6 +18,7 @@ from hpmp.places.naming import Gazetteer
 from hpmp.report import naming
 from hpmp.report.caveats import (
     own_notes,
+    plan_cautions,
     source_notice,
     source_sentences,
     synthetic_notice,
@@ -38,7 +39,7 @@ from hpmp.report.results import Results
 from hpmp.report.safety import safety_chart, shown_settings
 from hpmp.report.style import svg_bytes
 from hpmp.report.summary import answer
-from hpmp.report.what_if import WhatIf
+from hpmp.report.what_if import WhatIf, value_name
 from hpmp.report.what_if_chart import what_if_chart
 from hpmp.trips.days import trip_days
 from hpmp.trips.demand import Demand
@@ -75,6 +76,7 @@ def _contents(
         "days": round(np.median(trip_days(trips, results.config["simulation"]["days"]))),
         "synthetic_notice": synthetic_notice(results),
         "warnings_notice": warnings_notice(results),
+        "cautions": plan_cautions(results, best["model"]),
         "source_notice": source_notice(results),
         "source_notes": source_sentences(results),
         "matching_notes": matching_sentences(results) if results.has_counts else [],
@@ -91,6 +93,7 @@ def _contents(
         "what_if": what_if,
         "clock": clock_section(results, best["model"], LISTED),
         "has_build_order": build_order is not None,
+        "before": _with_no_new_station(results, build_order),
         "first_stations": _first_stations(results, build_order, str(shown)),
         "gaps": [gap["properties"] for gap in layers["gaps"][:LISTED]],
         "quality": data_quality(results.manifest),
@@ -111,7 +114,7 @@ def _template() -> jinja2.Template:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     environment.globals |= {"say": _say_in_html, "counted": wording.counted}
     numbers = wording.percent, wording.stated_percent, wording.amount, wording.rough, wording.large
-    names = naming.label, naming.town_of, naming.station_name
+    names = naming.label, naming.town_of, naming.station_name, value_name
     environment.filters |= {each.__name__: each for each in (*numbers, *names, r2)}
     environment.filters["interval"] = _interval
     return environment.get_template("report.html.jinja")
@@ -171,6 +174,13 @@ def _first_stations(
         return busiest[:LISTED].to_dicts()
     gains = rollout.select("station_id", "best_coverage", results.km_share.column)
     return stations.join(gains, on="station_id").sort("rank")[:LISTED].to_dicts()
+
+
+def _with_no_new_station(results: Results, rollout: pl.DataFrame | None) -> list[float]:
+    """The two shares that the build order starts from."""
+    names = [f"{name}_before" for name in ("best_coverage", results.km_share.column)]
+    has_them = rollout is not None and len(rollout) and names[0] in rollout.columns
+    return list(rollout.select(names).row(0)) if rollout is not None and has_them else []
 
 
 def _interval(row: Mapping[str, Any]) -> str:

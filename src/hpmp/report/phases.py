@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from hpmp.report.clock_words import are_prices_assumed, prices_in_words, rules_in_words
+from hpmp.report.clock_words import prices_in_words, rules_in_words, short_range_sentence
 from hpmp.report.results import Results
 from hpmp.wording import counted, large, percent, rough, say, stated_percent
 
@@ -29,7 +29,7 @@ def phase_sentences(results: Results) -> list[str]:
                 "The first phase, for {electric}, serves {share} from {sites}, for {cost}.", **first
             )
         )
-    if are_prices_assumed(results.config):
+    if "assumed_prices" in results.qualifiers(phases[-1]):
         sentences.append(say("The prices are assumptions."))
     return sentences
 
@@ -59,12 +59,19 @@ def phases_section(results: Results) -> dict[str, Any] | None:
     listed = sites.sort("first_phase", "rank", maintain_order=True).head(MOST_LISTED)
     return {
         "rows": results.phases,
-        "cautions": [*_large_sites(sites), *_cautions(results)],
+        "cautions": phase_cautions(results),
         "states": states.sort("cost", "state", descending=[True, False]).to_dicts(),
         "sites": listed.sort("first_phase", "state", "town", maintain_order=True).to_dicts(),
         "rules": rules_in_words(results.config),
         "prices": prices_in_words(results.config),
     }
+
+
+def phase_cautions(results: Results) -> list[str]:
+    """What qualifies the figures of the phases."""
+    if not results.phases:
+        return []
+    return [*_cautions(results), *_large_sites(results.phase_sites(len(results.phases)))]
 
 
 def _large_sites(sites: pl.DataFrame) -> list[str]:
@@ -84,7 +91,16 @@ def _large_sites(sites: pl.DataFrame) -> list[str]:
 def _cautions(results: Results) -> list[str]:
     sentences = []
     for row, asked in zip(results.phases, results.config["phases"], strict=True):
-        words = {"phase": row["phase"]}
+        words, found = {"phase": row["phase"]}, results.qualifiers(row)
+        if "stranded" in found:
+            sentences.append(
+                say(
+                    "In the simulation of phase {phase}, {share} of the electric trucks are "
+                    "stranded.",
+                    share=percent(found["stranded"]),
+                    **words,
+                )
+            )
         if row["served_km_share"] < (asked["served_km_share"] or 0) - 1e-6:
             share = stated_percent(asked["served_km_share"])
             sentences.append(
@@ -102,21 +118,23 @@ def _cautions(results: Results) -> list[str]:
                     **words,
                 )
             )
-        if row["simulated_share"] < 1:
+        if "thinned" in found:
             sentences.append(
                 say(
                     "Phase {phase} is sized for only {share} of its trucks: raise "
                     "schedule.max_million_km to simulate them all.",
-                    share=percent(row["simulated_share"]),
+                    share=percent(found["thinned"]),
                     **words,
                 )
             )
-        if overflowing := row["sites_overflowing"]:
+        if overflowing := found.get("limits_too_low"):
             sentences.append(
                 say(
                     "In phase {phase}, the limit on plugs or power is too low at {sites}.",
-                    sites=counted(overflowing, "site"),
+                    sites=counted(int(overflowing), "site"),
                     **words,
                 )
             )
+    if any("stranded" in results.qualifiers(row) for row in results.phases):
+        sentences += filter(None, [short_range_sentence(results.config)])
     return sentences

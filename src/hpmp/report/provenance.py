@@ -82,6 +82,7 @@ _MEANINGS = to_translate(
         "off_road_km": "Off the roads, bridges included, km",
         "doubtful_routes": "Doubtful routes",
         "doubtful_km": "Doubtful, km",
+        "standing_routes": "Routes of 0 km",
         "dropped_doubtful": "Dropped: doubtful routes",
         "dropped_unmapped_km": "Taken off the map, km (synthetic)",
         "stated_lengths": "Edges with a stated length",

@@ -10,9 +10,15 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.report.naming import staged_model
+from hpmp.report.qualifiers import qualifiers
 from hpmp.storage import read_json
 from hpmp.tables import read_csv
-from hpmp.wording import counted, say, trucks_a_day
+from hpmp.wording import amount, counted, say, trucks_a_day
+
+_LOADS = (
+    "^(station_id|first_phase|charges_per_day|kwh_per_day|(fast_|night_)?plugs|grid_kw|"
+    "break_even_per_kwh|pays)$"
+)
 
 
 class Titled(NamedTuple):
@@ -100,6 +106,18 @@ class Results:
     def budget(self) -> float | None:
         return self.config["route_cover"]["budget"]
 
+    @property
+    def cost_unit(self) -> str:
+        """Of a station's `cost`, which is money only where the config says so."""
+        money = self.config.get("money", {})
+        return money["currency"] if money.get("site", 0) is None else say("site weights")
+
+    def plan_cost(self, cost: float | None) -> str:
+        return say("{n} in {unit}", n=amount(cost), unit=self.cost_unit)
+
+    def qualifiers(self, row: Mapping[str, Any]) -> dict[str, float]:
+        return qualifiers(row, self.config["money"], self.config["sizing"]["fleet_scale"])
+
     @cached_property
     def off_road_places(self) -> list[dict[str, Any]]:
         if self.has_flows:
@@ -127,36 +145,43 @@ class Results:
 
     @cached_property
     def _phase_sites(self) -> pl.DataFrame:
-        return self.read("phase_sites.csv").with_columns(
-            charges_per_day="stops_per_day", plugs=pl.col("fast_plugs") + pl.col("night_plugs")
-        )
+        return _as_loads(self.read("phase_sites.csv"))
 
     @cached_property
     def station_loads(self) -> pl.DataFrame:
-        """The usage and sizing of every plan's stations, at the headline detour.
+        """The charges, energy, plugs and power of every plan's stations, each from one source.
 
-        A plan that has a schedule shows the plugs and power found on the clock. A plan
-        in phases shows those of its last phase, and none for the stations beyond that.
+        That is the last phase for a plan in phases, which has none for the stations beyond it;
+        the simulation for a plan that has one; and else the formula, at the headline detour.
         """
         usage, sizing = (
             self.read(name)
             .filter(pl.col("detour_km") == self.detour_km)
-            .drop("detour_km", "synthetic", *self.estimated)
+            .drop("detour_km", "synthetic", "charges", *self.estimated, strict=False)
             for name in ("usage.csv", "sizing.csv")
         )
-        keys = ["model", "station_id"]
-        loads = usage.join(sizing, on=keys, maintain_order="left").cast({"grid_kw": pl.Float64})
-        for model in self.models:
-            if (sites := self.table(f"sites/{model}.csv")) is not None:
-                plugs = pl.col("fast_plugs") + pl.col("night_plugs")
-                own = sites.select("station_id", "grid_kw", model=pl.lit(model), plugs=plugs)
-                loads = loads.update(own.cast({"grid_kw": pl.Float64}), on=keys)
-        if not self.phases:
-            return loads
-        last = self.phase_sites(len(self.phases)).with_columns(model=pl.lit(self.staged_model))
-        last = last.select(*keys, "first_phase", "charges_per_day", "plugs", "grid_kw")
-        others = loads.filter(pl.col("model") != self.staged_model)
-        return pl.concat([others, last], how="diagonal_relaxed")
+        # The formula sizes for this many times the fleet whose charges were counted.
+        charges = pl.col("charges_per_day") * self.config["sizing"]["fleet_scale"]
+        loads = usage.with_columns(charges).join(
+            sizing, on=["model", "station_id"], maintain_order="left"
+        )
+        simulated = {model: self.table(f"sites/{model}.csv") for model in self.models}
+        if self.phases:
+            simulated[str(self.staged_model)] = self.phase_sites(len(self.phases))
+        for model, sites in simulated.items():
+            if sites is not None:
+                own = _as_loads(sites).select(
+                    pl.col(_LOADS), model=pl.lit(model), investment="cost"
+                )
+                others = loads.filter(pl.col("model") != model)
+                loads = pl.concat([others, own], how="diagonal_relaxed")
+        return loads.cast({"grid_kw": pl.Float64})
+
+
+def _as_loads(sites: pl.DataFrame) -> pl.DataFrame:
+    """A simulation's sites, with the columns that the formula's have too."""
+    plugs = pl.col("fast_plugs") + pl.col("night_plugs")
+    return sites.with_columns(charges_per_day="stops_per_day", plugs=plugs)
 
 
 def who_finish(are_trucks: bool) -> str:

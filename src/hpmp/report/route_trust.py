@@ -29,6 +29,11 @@ def trust_sentences(counts: Mapping[str, int]) -> list[str]:
     if "doubtful_routes" not in counts:
         return []
     sentences = _verdict(counts)
+    if standing := counts.get("standing_routes"):
+        drivers = counted(standing, "driver")
+        sentences.append(
+            say("The shares leave out {drivers} with a route of 0 km.", drivers=drivers)
+        )
     if counts["off_road_km"] > NOTABLE_SHARE * counts["route_km"]:
         share = percent(counts["off_road_km"] / counts["route_km"])
         whose = f", {say('those left out included')}," if counts.get("dropped_doubtful") else ""

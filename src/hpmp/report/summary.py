@@ -35,7 +35,9 @@ def answer(results: Results) -> list[str]:
         sentences.insert(place, _limit_sentence(results, best, ceiling))
         sentences.append(_gaps_sentence(results))
     if not choice.among:
-        sentences.insert(0, say("No plan is within the budget of {n}.", n=amount(results.budget)))
+        sentences.insert(
+            0, say("No plan is within the budget of {n}.", n=results.plan_cost(results.budget))
+        )
     return list(filter(None, sentences))
 
 
@@ -106,8 +108,10 @@ def _unseen_sentence(results: Results, best: Row) -> str:
 def _ground_sentence(results: Results, choice: Choice) -> str | None:
     budget = results.budget
     if not choice.among:
-        return say("It is the cheapest, at a cost of {n}.", n=amount(choice.row["cost"]))
-    within = "" if budget is None else " " + say("within the budget of {n}", n=amount(budget))
+        return say("It is the cheapest, at a cost of {n}.", n=results.plan_cost(choice.row["cost"]))
+    within = (
+        "" if budget is None else " " + say("within the budget of {n}", n=results.plan_cost(budget))
+    )
     if not choice.measures:
         return say("It is the only plan{within}.", within=within) if within else None
     *level, decider = choice.measures

@@ -1,15 +1,26 @@
 """A study's result as `hpmp show` prints it."""
 
-from hpmp.report.caveats import input_warnings, own_notes, source_sentences, synthetic_notice
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from hpmp.report.caveats import (
+    input_warnings,
+    own_notes,
+    plan_cautions,
+    source_sentences,
+    synthetic_notice,
+)
 from hpmp.report.choice import headline_choice
 from hpmp.report.clock_words import clock_sentences, scheduled_row
 from hpmp.report.credits import credit_lines
-from hpmp.report.phases import phase_sentences
+from hpmp.report.phases import phase_cautions, phase_sentences
+from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results
 from hpmp.report.summary import answer
-from hpmp.report.what_if import WhatIf
+from hpmp.report.what_if import WhatIf, value_name
 from hpmp.wording import amount, large, percent, rough, stated_percent
 
+_MOST_SCENARIOS = 24
 _SHARES = "coverage", "best_coverage", "electric_km_share", "unseen_coverage"
 
 
@@ -26,10 +37,12 @@ def terminal_text(results: Results) -> str:
     timed = scheduled_row(results, best)
     words = [*phase_sentences(results), *answer(results)]
     words += clock_sentences(results, timed) if timed else []
+    words += [*phase_cautions(results), *plan_cautions(results, best)]
+    tables = [*_metrics(results), *_phases(results)]
     if what_if := WhatIf.of(results, best):
+        tables += _scenarios(what_if)
         words += [f"With {key}: {what_if.key_sentence(key)}" for key in what_if.charted_keys]
         words.append(what_if.steady_sentence)
-    tables = [*_metrics(results), *_phases(results)]
     return "\n".join([*tables, *words, *source_sentences(results), *filter(None, closing)])
 
 
@@ -43,7 +56,33 @@ def _metrics(results: Results) -> list[str]:
         ]
         for row in results.metrics.to_dicts()
     ]
-    return _aligned([head, *rows])
+    *lines, blank = _aligned([head, *rows])
+    weight = amount(results.config["candidates"]["unit_cost"])
+    unit = f"cost is in {results.cost_unit}"
+    if results.config.get("money", {}).get("site", 0) is not None:
+        unit += f", not money: {weight} a station, unless its file gives a cost"
+    return [*lines, f"({unit})", blank]
+
+
+def _scenarios(what_if: WhatIf) -> list[str]:
+    """Those of the plan in view; of many, only the ones with a caution."""
+    rows = what_if.listed()
+    rows = rows if len(rows) <= _MOST_SCENARIOS else what_if.qualified(what_if.model)
+    if not rows:
+        return []
+    is_timed = rows[0].get("plugs") is not None
+    head = [*what_if.keys, "model", "stations", "coverage"]
+    head += ["plugs", "MW", "investment", "extra_time"] * is_timed
+    cells = []
+    for row in rows:
+        own = [*(value_name(row[key]) for key in what_if.keys), row["model"]]
+        own += [amount(row["stations"]), percent(row["coverage"])]
+        if is_timed:
+            own += [amount(row["plugs"]), rough(row["grid_mw"])]
+            own += [f"{row['currency']} {large(row['investment'])}"]
+            own += [percent(row["extra_share_median"])]
+        cells.append(own)
+    return _aligned([head, *cells], [row.get("qualifiers") or "" for row in rows])
 
 
 def _phases(results: Results) -> list[str]:
@@ -56,12 +95,14 @@ def _phases(results: Results) -> list[str]:
         ]
         for row in results.phases
     ]
-    return _aligned([head, *rows]) if rows else []
+    cautions = [in_words(results.qualifiers(row)) for row in results.phases]
+    return _aligned([head, *rows], cautions) if rows else []
 
 
-def _aligned(rows: list[list[str]]) -> list[str]:
+def _aligned(rows: list[list[str]], cautions: Sequence[str] = ()) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
     )
-    return [*lines, ""]
+    ends = ["", *(words and f"  ({words})" for words in cautions)]
+    return [*(line + end for line, end in zip_longest(lines, ends, fillvalue="")), ""]

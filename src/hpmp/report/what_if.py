@@ -8,12 +8,18 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from hpmp.report.naming import label
+from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results, headline_detour_km
 from hpmp.scenarios.steady import NEARBY_KM
 from hpmp.wording import amount, counted, large, listed, percent, say
 
 NEARLY_ALL = 0.9
 UNSET = "null"
+
+
+def value_name(value: str) -> str:
+    """A scenario's value of a key, for a reader."""
+    return say("not set") if value == UNSET else value
 
 
 class Measure(NamedTuple):
@@ -53,11 +59,14 @@ class WhatIf:
             rows = rows.join(built, [*self.keys, "model"], "left", maintain_order="left")
         if "scenario_schedules.csv" not in self._results.manifest["results"]:
             return rows
-        timed = self._table("scenario_schedules.csv").select(
+        timed = self._table("scenario_schedules.csv")
+        words = [in_words(self._results.qualifiers(row)) for row in timed.to_dicts()]
+        timed = timed.select(
             *self.keys,
             *("model", "grid_mw", "extra_share_median", "currency"),
             plugs=pl.col("fast_plugs") + pl.col("night_plugs"),
             investment="cost",
+            qualifiers=pl.Series(words, dtype=pl.String),
         )
         return rows.join(timed, [*self.keys, "model"], "left", maintain_order="left")
 
@@ -121,8 +130,18 @@ class WhatIf:
             + say("{first} to {last}", first=shown(first[column]), last=shown(last[column]))
             for column, title, shown in reversed(measures)
         )
-        span = say("from {first} to {last}", first=first[key], last=last[key])
-        return f"{label(model)}, {span}: {'; '.join(changes)}."
+        span = say(
+            "from {first} to {last}", first=value_name(first[key]), last=value_name(last[key])
+        )
+        if self.keys[1:]:
+            span += f" ({say('medians over the other keys')})"
+        qualified = [row for row in self.qualified(model) if row[key] in (first[key], last[key])]
+        more = f" {say('See the cautions in the table of scenarios.')}" * bool(qualified)
+        return f"{label(model)}, {span}: {'; '.join(changes)}.{more}"
+
+    def qualified(self, model: str) -> list[dict[str, Any]]:
+        """A model's scenarios whose simulation stranded trucks, was thinned or passed a limit."""
+        return [row for row in self.rows.filter(model=model).to_dicts() if row.get("qualifiers")]
 
     def _moved(self, key: str, measures: Sequence[Measure]) -> list[str]:
         medians = pl.struct(measure.column for measure in measures)

@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator
 
 from hpmp.report.naming import CEILING, colours, label
 from hpmp.report.style import FAINT, share_axis
-from hpmp.report.what_if import WhatIf
+from hpmp.report.what_if import WhatIf, value_name
+from hpmp.wording import say
 
 _LONGEST_LABEL, _MOST_LABELS = 18, 8
 
@@ -46,6 +47,13 @@ def what_if_chart(what_if: WhatIf, key: str) -> Figure:
                 elinewidth=0.7,
                 label=label(model) if axes is shares else None,
             )
+    if marked := {row[key] for model in palette for row in what_if.qualified(model)}:
+        totals.set_title(
+            say("* See the cautions in the table of scenarios."),
+            loc="left",
+            size=8.5,
+            weight="normal",
+        )
     shares.set_ylabel(textwrap.fill(share.title, 18))
     share_axis(shares.yaxis)
     low, high = shares.get_ylim()
@@ -58,7 +66,7 @@ def what_if_chart(what_if: WhatIf, key: str) -> Figure:
     totals.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     totals.yaxis.set_major_formatter(lambda value, _: total.shown(value))
     ticks = range(0, len(values), -(-len(values) // _MOST_LABELS))
-    names = [_short(values[tick]) for tick in ticks]
+    names = [_short(value_name(values[tick])) + "*" * (values[tick] in marked) for tick in ticks]
     slant = {"rotation": 25, "ha": "right"} if len("".join(names)) > 45 else {}
     totals.set_xticks(ticks, names, parse_math=False, **slant)
     totals.set_xlabel(key, parse_math=False)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from hpmp.errors import InputError
 from hpmp.intervals import wilson_interval
 from hpmp.simulation.outcome import Trial, charge_weights
 from hpmp.tables import total_cost
@@ -32,12 +33,15 @@ def stacked(runs: Sequence[Run], table_of: Callable[[Run], pl.DataFrame]) -> pl.
 
 
 def metrics_table(runs: Sequence[Run], trips: Trips) -> pl.DataFrame:
-    """Shares are of trucks, or of their km."""
-    trucks, lengths_km = trips.trucks, route_km(trips.legs)
+    """Shares are of trucks, or of their km. A truck that never moves is in none."""
+    lengths_km = route_km(trips.legs)
+    trucks = trips.trucks * (lengths_km > 0)
+    require_movement(int((lengths_km > 0).sum()))
     total_km = float((lengths_km * trucks).sum())
 
     def row(run: Run) -> pl.DataFrame:
         seen, unseen, held_out = run.trial
+        moves = trucks[held_out] > 0
         missed_km = float((np.minimum(seen.uncovered_km, lengths_km) * trucks).sum())
         values = {
             "stations": len(run.plan),
@@ -49,11 +53,20 @@ def metrics_table(runs: Sequence[Run], trips: Trips) -> pl.DataFrame:
             "unseen_coverage": _share(np.isnan(unseen.stranded_km), trucks[held_out]),
             "unseen_drivers": as_count(trucks[held_out].sum()).item(),
             "existing_stations": int(run.plan["existing"].sum()),
-        } | unseen_columns(int(np.isnan(unseen.stranded_km).sum()), len(held_out))
+        } | unseen_columns(int(np.isnan(unseen.stranded_km)[moves].sum()), int(moves.sum()))
         shares = dict.fromkeys(["unseen_coverage", "unseen_low", "unseen_high"], pl.Float64)
         return pl.DataFrame(values, schema_overrides=shares)
 
     return stacked(runs, row)
+
+
+def require_movement(moving: int) -> None:
+    """Refuse to score a fleet in which every truck would finish under any plan."""
+    if not moving:
+        raise InputError(
+            "inputs.records: every route comes to 0 km, so no plan can be scored. See which times "
+            "and positions hpmp check takes, and name others in reading.records.columns"
+        )
 
 
 def unseen_columns(finished: int, held_out: int) -> dict[str, float | None]:
@@ -62,7 +75,7 @@ def unseen_columns(finished: int, held_out: int) -> dict[str, float | None]:
 
 
 def _share(is_counted: np.ndarray, trucks: np.ndarray) -> float | None:
-    return float((is_counted * trucks).sum() / trucks.sum()) if len(trucks) else None
+    return float((is_counted * trucks).sum() / trucks.sum()) if trucks.any() else None
 
 
 def coverage_tables(

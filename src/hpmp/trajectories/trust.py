@@ -61,6 +61,7 @@ def judge_routes(
     )
     return table, {
         "routes": len(km),
+        "standing_routes": int((km == 0).sum()),
         "doubtful_routes": int(is_doubtful.sum()),
         "doubtful_km": float(km[is_doubtful].sum()),
         **{name: int(doubts[name].sum()) for name in DOUBTS},

@@ -56,5 +56,7 @@ def held_to(problem: Problem, settings: CoverSettings, full: Plan, budget: float
         return plan
     if not plan.summary["spare_stations"]:
         return full
-    more = {"status": full.summary["status"], "full_cost": full.summary["cost"]}
+    # The full plan serves as much for less, so with its spares this one is not the cheapest.
+    gap = 1 - full.summary["lower_bound"] / plan.summary["cost"] if plan.summary["cost"] else 0.0
+    more = {"status": "feasible", "gap": gap, "full_cost": full.summary["cost"]}
     return Plan(plan.stations, full.summary | plan.summary | more)

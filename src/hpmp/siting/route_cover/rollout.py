@@ -18,7 +18,7 @@ _WHOLE_TRIP_WEIGHT = 1000.0  # against the km of unfinished ones, which then onl
 
 
 def rollout(problem: Problem, settings: CoverSettings, stations: pl.DataFrame) -> pl.DataFrame:
-    """The fleet's figures after each new station, with perfect stop choice and the true range."""
+    """The fleet's figures after and before each new station, with perfect stops and true range."""
     stations = stations.sort("rank", "station_id")
     existing = stations["existing"].to_numpy()
     order, progress = np.flatnonzero(~existing), np.zeros((3, (~existing).sum() + 1))
@@ -28,16 +28,22 @@ def rollout(problem: Problem, settings: CoverSettings, stations: pl.DataFrame) -
         progress += _progress(
             passes, existing, order, other_path_from[first:][: len(passes.trucks)]
         )
-        trucks += passes.trucks.sum()
+        standing = passes.trucks[passes.route_km == 0].sum()  # they would finish under any plan
+        progress[0] -= standing
+        trucks += passes.trucks.sum() - standing
         total_km += (passes.route_km * passes.trucks).sum()
-    finishers, missed_km, served_km = progress[:, 1:]
+    finishers, missed_km, served_km = progress
     new = stations.filter(~existing).select("rank", "station_id", "name", "lat", "lon", "cost")
+    shares = {
+        "best_coverage": finishers / trucks if trucks else np.ones(len(new) + 1),
+        "electric_km_share": 1 - missed_km / (total_km or 1.0),
+        "served_km_share": served_km / total_km if total_km else np.ones(len(new) + 1),
+    }
     return new.with_columns(
         cumulative_cost=pl.Series(list(accumulate(new["cost"])), dtype=pl.Float64),
-        drivers_covered=as_count(finishers),
-        best_coverage=finishers / trucks if trucks else np.ones(len(new)),
-        electric_km_share=1 - missed_km / (total_km or 1.0),
-        served_km_share=served_km / total_km if total_km else np.ones(len(new)),
+        drivers_covered=as_count(finishers[1:]),
+        **{name: share[1:] for name, share in shares.items()},
+        **{f"{name}_before": share[:-1] for name, share in shares.items()},
     )
 
 

@@ -1,0 +1,96 @@
+"""What qualifies a simulated result. The report, `hpmp show` and the tables all take it from here.
+
+A result is a row of `schedule.csv`, `phases.csv` or `scenario_schedules.csv`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from hpmp.schedule.keys import Money
+from hpmp.wording import amount, percent, say, to_translate
+
+Row = Mapping[str, Any]
+
+AMOUNTS = (
+    "site",
+    "fast_plug",
+    "night_plug",
+    "connection_per_kw",
+    "energy_per_kwh",
+    "price_per_kwh",
+)
+TERMS = ("years", "interest", "upkeep")
+_DOLLARS = ("USD", "US$", "$", "DOLLAR", "DOLLARS")
+# By the name that a table's column `cautions` gives it, each in a few words.
+_PHRASES = to_translate(
+    {
+        "stranded": "{n} of the trucks stranded",
+        "thinned": "only {n} of the fleet simulated",
+        "limits_too_low": "sites whose limit is too low: {n}",
+    }
+)
+
+
+def qualifiers(row: Row, money: Row, fleet_scale: float = 1) -> dict[str, float]:
+    """What qualifies a result, the weightiest first, each with its share or count.
+
+    `money` and `fleet_scale` are the study's settings. A scenario's own, in its row, overrule them.
+    """
+    money = {key: _setting(row, f"money.{key}", value) for key, value in money.items()}
+    asked = round(_setting(row, "sizing.fleet_scale", fleet_scale), 6)
+    simulated = row.get("simulated_share", min(row.get("fleet_scale", asked) / asked, 1))
+    found = {
+        "stranded": row.get("stranded_share", row.get("stranded", 0) / (row.get("trucks") or 1)),
+        "thinned": simulated,
+        "limits_too_low": row["sites_overflowing"],
+        "dollar_prices": len(dollar_prices(money)),
+        "assumed_prices": len(default_prices(money)),
+    }
+    return {k: n for k, n in found.items() if (n < 1 if k == "thinned" else n)}
+
+
+def with_qualifiers(table: pl.DataFrame, money: Row, fleet_scale: float = 1) -> pl.DataFrame:
+    """Add the column `cautions`: their names, joined by spaces."""
+    names = [" ".join(qualifiers(row, money, fleet_scale)) or None for row in table.to_dicts()]
+    return table.with_columns(cautions=pl.Series(names, dtype=pl.String))
+
+
+def in_words(found: Mapping[str, float]) -> str:
+    """For a cell of a table. Prices are left to the sentence that stands once on the page."""
+    return "; ".join(
+        say(_PHRASES[name], n=amount(n) if name == "limits_too_low" else percent(n))
+        for name, n in found.items()
+        if name in _PHRASES
+    )
+
+
+def default_prices(money: Row) -> list[str]:
+    """The keys of `money` that are at their defaults, which are assumptions."""
+    return [key for key in (*AMOUNTS, *TERMS) if money[key] == getattr(Money(), key)]
+
+
+def dollar_prices(money: Row) -> list[str]:
+    """The default amounts, if they are shown under the name of another currency."""
+    is_dollars = money["currency"].strip().upper() in _DOLLARS
+    return [] if is_dollars else [key for key in default_prices(money) if key in AMOUNTS]
+
+
+def dollar_sentence(money: Row) -> str | None:
+    if not (keys := dollar_prices(money)):
+        return None
+    return say(
+        "Some prices are defaults in US dollars, shown as {currency} with no conversion: "
+        "set {keys}.",
+        currency=money["currency"],
+        keys=", ".join(f"money.{key}" for key in keys),
+    )
+
+
+def _setting(row: Row, key: str, default: Any) -> Any:
+    """A scenario's values are text in its row."""
+    value = row.get(key, default)
+    if isinstance(value, str) and not isinstance(default, str):
+        return None if value == "null" else float(value)
+    return value

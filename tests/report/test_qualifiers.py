@@ -1,0 +1,93 @@
+"""A figure is shown with its unit, and with whatever qualifies it."""
+
+import polars as pl
+import pytest
+
+from hpmp import wording
+from hpmp.report.qualifiers import with_qualifiers
+from hpmp.report.results import load_results
+from hpmp.schedule.keys import Money
+from tests.report.studies import Written, plan
+from tests.report.test_clock import TOTALS, timed
+
+OWN_PRICES = {key: 7 for key in Money().model_dump() if key != "currency"} | {"currency": "EUR"}
+
+
+def both(study):
+    return study.text(), " ".join(study.shown().split())
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [
+        (2.24, "224.0%"),
+        (32.6, "3,260.0%"),
+        (1.00001, "100.1%"),
+        (0.99999, "99.9%"),
+        (-0.02, "-2.0%"),
+    ],
+)
+def test_a_share_may_pass_100_per_cent(share, text):
+    assert wording.percent(share) == text
+
+
+@pytest.mark.parametrize(
+    ("changes", "money", "names"),
+    [
+        ({}, OWN_PRICES, None),
+        ({}, {}, "assumed_prices"),
+        ({}, {"currency": "JPY"}, "dollar_prices assumed_prices"),
+        ({"money.currency": "JPY"}, {}, "dollar_prices assumed_prices"),
+        ({"stranded": 1, "sites_overflowing": 2}, OWN_PRICES, "stranded limits_too_low"),
+        ({"fleet_scale": 0.5}, OWN_PRICES, "thinned"),
+        ({"fleet_scale": 0.5, "sizing.fleet_scale": "0.5"}, OWN_PRICES, None),
+        ({"fleet_scale": 3, "sizing.fleet_scale": "10"}, OWN_PRICES, "thinned"),
+    ],
+)
+def test_a_table_names_what_qualifies_each_row(changes, money, names):
+    table = with_qualifiers(pl.DataFrame([TOTALS | changes]), Money().model_dump() | money)
+    assert table["cautions"].to_list() == [names]
+
+
+def test_stranded_trucks_stand_beside_the_headline(tmp_path):
+    head = timed(tmp_path, stranded=40).text().partition("Hours, plugs and money")[0]
+    assert "In the simulation of this plan: 40.0% of the trucks stranded." in head
+    assert "In the simulation" not in timed(tmp_path).text()
+
+
+def test_dollars_do_not_pass_for_yen(tmp_path):
+    settings = {f"money.{key}": 1 for key in ("site", "fast_plug", "night_plug", "energy_per_kwh")}
+    for text in both(timed(tmp_path, settings | {"money.currency": "JPY"})):
+        assert "JPY with no conversion: set money.connection_per_kw, money.price_per_kwh." in text
+    assert "no conversion" not in timed(tmp_path, settings).text()
+
+
+@pytest.mark.parametrize(("budget", "is_money"), [(1.5e9, True), (600, False), (None, False)])
+def test_a_budget_in_money_is_pointed_out(tmp_path, budget, is_money):
+    study = Written(tmp_path, {"route_cover": plan(10, 1.0)}, {"route_cover.budget": budget})
+    for text in both(study):
+        assert ("all candidates together cost 500" in text) == is_money
+
+
+def test_limits_that_were_not_applied_are_pointed_out(tmp_path):
+    limits = {"candidates.max_plugs": 2}
+    assert all("limits are not applied" in text for text in both(Written(tmp_path, None, limits)))
+    assert "limits are not applied" not in timed(tmp_path, limits).text()
+
+
+def test_a_weight_is_not_shown_as_money(tmp_path):
+    page, shown = both(Written(tmp_path))
+    assert "Cost, site weights" in page
+    assert "cost is in site weights, not money" in shown
+    page, shown = both(Written(tmp_path, None, {"money.site": None, "money.currency": "EUR"}))
+    assert "Cost, EUR" in page
+    assert "site weights" not in page + shown
+
+
+def test_charges_and_plugs_are_of_one_fleet(tmp_path):
+    def busiest(study):
+        loads = load_results(tmp_path, study.manifest).station_loads
+        return loads.filter(station_id="hpmp-busy")["charges_per_day", "plugs"].row(0)
+
+    assert busiest(Written(tmp_path, None, {"sizing.fleet_scale": 20})) == (20, 1)
+    assert busiest(timed(tmp_path, {"sizing.fleet_scale": 20})) == (30, 8)
