@@ -178,7 +178,8 @@ route_cover:
   detour_km: 5
   # Range that the plan keeps in hand.
   reserve_km: 15
-  # The most that this plan, and the one that the report picks, may cost. null: no limit.
+  # The most that this plan, and the one that the report picks, may cost, in the units of the
+  # stations' costs: by default a number of stations. null: no limit.
   budget: null
   # Whether money left over in a budget buys spare stations.
   spend_all: true

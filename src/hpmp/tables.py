@@ -14,6 +14,7 @@ from hpmp.storage import PathLike, atomic
 # What a spreadsheet would run as a formula. A plain negative number is harmless.
 _FORMULA, _NUMBER = r"^[=+\-@\t\r]", r"^-\d+(\.\d+)?$"
 _TEXT_COLUMNS = {
+    "cautions",
     *("model", "baseline", "station_id", "driver_id", "name", "cell", "status"),
     *("trust", "trust_reason", "origin", "destination", "setting"),
     *("currency", "clock_start", "truck_type", "reason"),

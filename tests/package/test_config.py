@@ -38,7 +38,10 @@ def test_the_shipped_studies_are_valid():
         ("simulation: {detours_km: []}", "simulation.detours_km is []"),
         ("vehicle: {range_km: 10}", "route_cover.reserve_km (15)"),
         ("inputs: {plans: {ceiling: a.csv}}", "inputs.plans.ceiling"),
-        ("schedule: {rules: uk}", "schedule.rules is 'uk': choose one of br, br_employed, eu, us, none"),
+        (
+            "schedule: {rules: uk}",
+            "schedule.rules is 'uk': choose one of br, br_employed, eu, us, none",
+        ),
         ("schedule: {plans: [mine]}", "schedule.plans names 'mine'"),
         ("schedule: {trucks: {a: {battery: 5}}}", "has the keys share, battery_kwh"),
         ("schedule: {trucks: {a: 5}}", "schedule.trucks.a is not understood"),

@@ -11,6 +11,7 @@ def scenario_layouts():
             "models": PLANS,
             "detours_km": detours_km,
             "money": scenario.study.money.model_dump() if variants.are_scheduled else None,
+            "fleet_scale": scenario.study.sizing.fleet_scale if variants.are_scheduled else None,
             "trips": str(folder_of(variant, "trips") / "work/trips.arrays"),
             "plans": [str(plan_file(plan, "all", variant)) for plan in PLANS],
             "phased": str(phased) if study.phases else None,

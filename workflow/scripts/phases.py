@@ -1,4 +1,5 @@
 from hpmp.pipeline.job import job_log
+from hpmp.report.qualifiers import with_qualifiers
 from hpmp.schedule.keys import Money
 from hpmp.siting.phases import SizedPhase, phase_tables
 from hpmp.storage import read_json
@@ -8,5 +9,6 @@ with job_log(snakemake):
     files, params = snakemake.input, snakemake.params
     phases = list(map(SizedPhase, map(read_parquet, files.sites), map(read_json, files.figures)))
     totals, sites = phase_tables(phases, read_csv(files.plan), Money(**params.money))
+    totals = with_qualifiers(totals, params.money)
     write_csv(snakemake.output.totals, totals.with_columns(**params.basis))
     write_csv(snakemake.output.sites, sites.with_columns(**params.basis))

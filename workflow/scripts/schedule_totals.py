@@ -1,6 +1,7 @@
 import polars as pl
 
 from hpmp.pipeline.job import job_log
+from hpmp.report.qualifiers import with_qualifiers
 from hpmp.schedule.keys import Money
 from hpmp.schedule.money import plan_totals
 from hpmp.storage import read_json
@@ -13,6 +14,7 @@ with job_log(snakemake):
         {"model": model} | read_json(figures) | plan_totals(read_csv(sites), money)
         for model, figures, sites in zip(params.models, files.figures, files.sites, strict=True)
     )
+    totals = with_qualifiers(totals, params.money, params.fleet_scale)
     load = pl.concat(
         read_parquet(path).select(pl.lit(model).alias("model"), pl.all())
         for model, path in zip(params.models, files.loads, strict=True)

@@ -56,7 +56,7 @@ def _stages(stored: Manifest, fresh: Manifest, folder: Path, is_same_code: bool)
         names = [
             name
             for name, digest in files.items()
-            if name in claimed and claimed[name] not in (digest, earlier.get(name))
+            if name in claimed and claimed[name] not in (digest, *earlier.get(name, ()))
         ]
         if names:
             yield f"{stage} ({', '.join(names)})"

@@ -35,8 +35,9 @@ EARLIER_COLUMNS = {
 
 # Columns that the tables and layers of stations and gaps have gained.
 LATER_COLUMNS = ("town", "town_km", "state", "road", "served_km_share")
-_LATER_PRICE_COLUMNS = ("site_cost_assumed", "sites_cost_assumed")
-_OF_PRICES = ("sites/*.csv", "schedule.csv", "phase*.csv", "scenario_schedules.csv")
+# And those that tables have gained since the release after that.
+_LATEST_COLUMNS = "^(sites?_cost_assumed|cautions|stranded_share|.*_before)$"
+_OF_LATEST = ("rollout.csv", "sites/*.csv", "schedule.csv", "phase*.csv", "scenario_schedules.csv")
 _OF_STATIONS = ("stations.csv", "rollout.csv", "plans/*.csv")
 _LAYERS = ("gaps.geojson", "plans/*.geojson")
 
@@ -50,7 +51,7 @@ def as_it_ran(config: Mapping[str, Any]) -> dict[str, Any]:
     return whole | {name: keys | whole.get(name, {}) for name, keys in UNSTATED.items()}
 
 
-def earlier_digests(folder: Path) -> dict[str, str]:
+def earlier_digests(folder: Path) -> dict[str, set[str]]:
     """The digests that this study's tables would have had without their newer columns."""
     import polars as pl
 
@@ -58,14 +59,14 @@ def earlier_digests(folder: Path) -> dict[str, str]:
         paths = (path for pattern in patterns for path in folder.glob(pattern))
         return {path.relative_to(folder).as_posix(): path for path in paths}
 
-    texts = {name: _earlier_layer(path) for name, path in found(*_LAYERS).items()}
-    for name, path in found(*EARLIER_COLUMNS, *_OF_STATIONS).items():
-        table = pl.read_csv(path.read_bytes(), infer_schema=False)
-        texts[name] = table.select(EARLIER_COLUMNS.get(name, pl.exclude(LATER_COLUMNS))).write_csv()
-    for name, path in found(*_OF_PRICES).items():
-        table = pl.read_csv(path.read_bytes(), infer_schema=False)
-        texts[name] = table.drop(_LATER_PRICE_COLUMNS, strict=False).write_csv()
-    return {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
+    texts = {name: [_earlier_layer(path)] for name, path in found(*_LAYERS).items()}
+    for name, path in found(*EARLIER_COLUMNS, *_OF_STATIONS, *_OF_LATEST).items():
+        table = pl.read_csv(path.read_bytes(), infer_schema=False).drop(_LATEST_COLUMNS)
+        first = table.select(EARLIER_COLUMNS.get(name, pl.exclude(LATER_COLUMNS)))
+        texts[name] = [table.write_csv(), first.write_csv()]
+    return {
+        name: {hashlib.sha256(text.encode()).hexdigest() for text in texts[name]} for name in texts
+    }
 
 
 def _earlier_layer(path: Path) -> str:

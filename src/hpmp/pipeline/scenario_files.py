@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from hpmp.pipeline.trial_files import load_runs
+from hpmp.report.qualifiers import with_qualifiers
 from hpmp.scenarios.steady import station_shares
 from hpmp.schedule.keys import Money
 from hpmp.schedule.money import plan_totals, priced_sites
@@ -16,8 +17,8 @@ from hpmp.storage import load_arrays, read_json
 from hpmp.tables import read_parquet
 from hpmp.trips.table import Trips
 
-# A scenario's `labels`, `models`, `detours_km` and `money`, with the paths of its `trips`, its
-# `plans`, its `trials` and its `schedules`, and of route_cover's plan once it is `phased`.
+# A scenario's `labels`, `models`, `detours_km`, `money` and `fleet_scale`, with the paths of its
+# `trips`, `plans`, `trials` and `schedules`, and of route_cover's plan once it is `phased`.
 Layout = Mapping[str, Any]
 
 
@@ -62,7 +63,8 @@ def scenario_schedules(scenarios: Sequence[Layout]) -> pl.DataFrame:
         for model, (sites, figures) in scenario["schedules"].items():
             priced = priced_sites(read_parquet(sites), read_parquet(plans[model]), money)
             rows.append({"model": model} | read_json(figures) | plan_totals(priced, money))
-        tables.append(_labelled(scenario, pl.DataFrame(rows)))
+        totals = with_qualifiers(pl.DataFrame(rows), scenario["money"], scenario["fleet_scale"])
+        tables.append(_labelled(scenario, totals))
     return _stacked(tables)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 from hpmp.report.clock_words import prices_in_words, rules_in_words, short_range_sentence
+from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results
 from hpmp.wording import counted, large, percent, rough, say, stated_percent
 
@@ -135,6 +136,9 @@ def _cautions(results: Results) -> list[str]:
                     **words,
                 )
             )
+    if unpriced := results.qualifiers(results.phases[-1]).get("site_cost_assumed"):
+        phrase = in_words({"site_cost_assumed": unpriced})
+        sentences.append(say("In the last phase: {words}.", words=phrase))
     if any("stranded" in results.qualifiers(row) for row in results.phases):
         sentences += filter(None, [short_range_sentence(results.config)])
     return sentences

@@ -29,6 +29,7 @@ _PHRASES = to_translate(
         "stranded": "{n} of the trucks stranded",
         "thinned": "only {n} of the fleet simulated",
         "limits_too_low": "sites whose limit is too low: {n}",
+        "site_cost_assumed": "sites with no cost of their own, priced at the default: {n}",
     }
 )
 
@@ -45,6 +46,7 @@ def qualifiers(row: Row, money: Row, fleet_scale: float = 1) -> dict[str, float]
         "stranded": row.get("stranded_share", row.get("stranded", 0) / (row.get("trucks") or 1)),
         "thinned": simulated,
         "limits_too_low": row["sites_overflowing"],
+        "site_cost_assumed": row.get("sites_cost_assumed", 0),
         "dollar_prices": len(dollar_prices(money)),
         "assumed_prices": len(default_prices(money)),
     }
@@ -60,7 +62,7 @@ def with_qualifiers(table: pl.DataFrame, money: Row, fleet_scale: float = 1) -> 
 def in_words(found: Mapping[str, float]) -> str:
     """For a cell of a table. Prices are left to the sentence that stands once on the page."""
     return "; ".join(
-        say(_PHRASES[name], n=amount(n) if name == "limits_too_low" else percent(n))
+        say(_PHRASES[name], n=percent(n) if name in ("stranded", "thinned") else amount(n))
         for name, n in found.items()
         if name in _PHRASES
     )

@@ -69,7 +69,9 @@ def size_phase(
         most_kw=np.array([room.grid_kw for room in rooms], float),
         night_kw=terms.driving.night_kw,
     )
-    return SizedPhase(sites, figures | {name: clock[name] for name in _OF_THE_CLOCK})
+    figures |= {name: clock[name] for name in _OF_THE_CLOCK}
+    stranded_share = round(clock["stranded"] / (clock["trucks"] or 1), 6)
+    return SizedPhase(sites, figures | {"stranded_share": stranded_share})
 
 
 def phase_tables(
