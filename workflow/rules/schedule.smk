@@ -84,7 +84,7 @@ if study.scheduled_plans:
             **resources_for("light"),
         params:
             code=code("schedule_totals"),
-        fleet_scale=study.sizing.fleet_scale,
+            fleet_scale=study.sizing.fleet_scale,
             models=study.scheduled_plans,
             money=study.money.model_dump(),
             basis=BASIS,
