@@ -67,6 +67,7 @@ class Written:
         config = {"inputs": inputs, "models": models, "simulation": {"detours_km": [5]}}
         config = validate(changed(config, settings or {})).model_dump(mode="json")
         self.folder, self.demand, (self.roads, self.trips) = folder, NO_DEMAND, busy_road()
+        self.towns = TOWNS
         tables = _tables(plans, config["simulation"]["detours_km"])
         (folder / "plans").mkdir(exist_ok=True)
         for name, table in tables.items():
@@ -84,6 +85,11 @@ class Written:
             **{"python": "3", "packages": {}},
         } | manifest
 
+    def write(self, tables):
+        for name, table in tables.items():
+            write_csv(self.folder / name, table.with_columns(synthetic=False))
+            self.manifest["results"][name] = ""
+
     def shown(self):
         return terminal_text(load_results(self.folder, self.manifest))
 
@@ -91,7 +97,7 @@ class Written:
         """Without the charts, which take a second to draw."""
         results = load_results(self.folder, self.manifest)
         charts = dict.fromkeys(["coverage", "usage", "stations"], "data:,")
-        gazetteer = Gazetteer(self.roads, TOWNS, NO_SIGNPOSTS)
+        gazetteer = Gazetteer(self.roads, self.towns, NO_SIGNPOSTS)
         with patch("hpmp.report.page._charts", return_value=charts):
             return render_report(results, gazetteer, self.trips, self.demand)
 

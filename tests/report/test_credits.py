@@ -1,5 +1,7 @@
 """Sources are credited by what the readers found."""
 
+import re
+
 import networkx
 import pytest
 from matplotlib.figure import Figure
@@ -78,3 +80,13 @@ def test_a_figure_carries_its_credit_beside_the_synthetic_label(tmp_path):
     figure = Figure(figsize=(1, 1))
     save_figure(figure, tmp_path / "route.png", {"synthetic": True}, f"Roads {OSM}")
     assert figure.get_supxlabel() == f"Synthetic data. Roads {OSM}"
+
+
+def test_the_page_holds_leaflets_licence_and_links_to_geonames(tmp_path):
+    study = Written(tmp_path)
+    assert '<a href="https://creativecommons.org/licenses/by/4.0/"' in study.html()
+    for words in ("Redistributions in binary form must", "POSSIBILITY OF SUCH DAMAGE"):
+        assert words in study.text()
+    # The licence is that of the Leaflet in the page.
+    years = re.search(r"\(c\) (\d+-\d+) Vladimir Agafonkin", study.html())[1]
+    assert f"Copyright (c) {years}, Vladimir Agafonkin" in study.text()

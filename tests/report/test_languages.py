@@ -62,7 +62,7 @@ def test_the_map_speaks_it_too(tmp_path):
     study = Written(tmp_path, settings=PT | {"report.min_drivers": 1}, gaps=[gap(1500, 0.2)])
     with opened(study.html(), tmp_path) as page:
         details = page.evaluate(
-            "layers.get('gaps').build()[0].getPopup().getContent()().textContent"
+            "layers.get('gaps').build()[0].getTooltip().getContent()().textContent"
         )
         assert "1.500 motoristas sem passar0,2 km que nenhum candidato" in details
         assert "Vias por fluxo de caminhões" in page.inner_text("#layers")

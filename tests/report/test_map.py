@@ -86,9 +86,13 @@ def test_a_gap_on_roads_that_few_drive_is_left_out_and_counted(tmp_path):
 
 
 def test_the_note_owns_up_to_what_shows_regardless(tmp_path):
-    text = Written(tmp_path, settings={"sizing.fleet_scale": 20}).text()
+    text = Written(tmp_path).text()
     assert "Stations and their charges show however few drivers use them." in text
-    assert "Charges are for this fleet, and plugs for 20 times this fleet." in text
+
+
+def test_the_formulas_charges_are_for_the_fleet_that_its_plugs_are_for(tmp_path):
+    stations = Written(tmp_path, settings={"sizing.fleet_scale": 20}).stations("hpmp")
+    assert [facts["charges_per_day"] for facts in stations.values()] == [0.08, 20]
 
 
 @pytest.mark.services
@@ -96,7 +100,7 @@ def test_the_legend_and_the_details_in_a_browser(tmp_path):
     lone = Written(tmp_path, settings={"report.min_drivers": 1}, gaps=[gap(1, length_km=0.2)])
     lone.demand = Demand(np.array([0]), np.array([50.0]), *lat_lon([50]), np.ones(1))
     pages = [lone.html(), Written(tmp_path, gaps=[gap(1)]).html()]
-    details = "id => layers.get(id).build().map((shape) => shape.getPopup().getContent()())"
+    details = "id => layers.get(id).build().map((shape) => shape.getTooltip().getContent()())"
     lines = f"id => ({details})(id).flatMap((box) => [...box.children].map((e) => e.textContent))"
     with opened(pages[0], tmp_path) as page:
         page.check("#layer-demand")
@@ -111,7 +115,7 @@ def test_the_legend_and_the_details_in_a_browser(tmp_path):
         "1 driver stranded",
         "0.2 km that no candidate bridges",
     ]
-    assert {"0.004 charges a day", "1 charge a day", "needs 1 plug"} <= set(found["hpmp"])
+    assert {"Charges a day0.004", "Charges a day1", "Plugs1"} <= set(found["hpmp"])
     assert found["demand"][0] == "1 empty battery"
     assert [line for line in legend if "empty" in line] == ["1 empty battery"]
     assert "Gaps (1 more not shown)" in guarded_legend

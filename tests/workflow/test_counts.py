@@ -7,7 +7,7 @@ import pytest
 import shapely
 from sklearn.metrics import r2_score
 
-from tests.support.browser import opened
+from tests.support.browser import opened, saved_rows
 from tests.support.project import COUNTED, SMALL, changed
 
 
@@ -81,7 +81,7 @@ def test_the_slider_steps_through_phases_and_scenarios(counted, tmp_path):
         page.check("#track-scenarios", force=True)
         page.fill("#slider", "1")
         assert page.inner_text("#stop-label") == "counts.mean_trip_km: 320"
-        assert page.evaluate("view.stations.filter((s) => s.first_phase == 1).length") == early[1]
+        assert [row["first_phase"] for row in saved_rows(page, tmp_path)[1]].count("1") == early[1]
         assert "the same phase in every scenario" in page.inner_text("#what-if")
 
 

@@ -8,10 +8,9 @@ import openpyxl
 import polars as pl
 import pytest
 
-from hpmp.tables import read_csv
 from hpmp.wording import percent
 from tests.roads.road_files import way, write
-from tests.support.browser import drawn, opened
+from tests.support.browser import drawn, offers, opened, popup_lines, saved, saved_rows
 from tests.support.project import GRID, LEAN, SMALL, Project, changed
 
 HOSTILE = "<img src=x onerror=alert(1)></script>"
@@ -60,20 +59,18 @@ def test_a_station_shows_its_details_and_its_name_as_text(page, study):
     page.locator("#map").hover(position=point)
     assert f"={HOSTILE}" in page.inner_text(".leaflet-tooltip")
     page.locator("#map").click(position=point)
-    details = page.inner_text(".leaflet-popup-content")
-    site = study.table("sites/route_cover.csv").filter(station_id=first["station_id"])
-    plugs = (site["fast_plugs"] + site["night_plugs"]).item()
-    for text in (f"={HOSTILE}", "rank 1", "charges a day", f"{plugs} plug"):
-        assert text in details
+    lines = popup_lines(page)
+    site = study.table("sites/route_cover.csv").filter(station_id=first["station_id"]).to_dicts()[0]
+    assert lines[0] == f"={HOSTILE}"
+    assert {
+        "Route cover, rank 1",
+        f"Fast plugs {site['fast_plugs']}",
+        f"Night plugs {site['night_plugs']}",
+        f"kWh a day {site['kwh_per_day']:,.0f}",
+        f"Investment USD {site['cost']:,.0f}",
+    } <= set(lines)
     assert page.locator("button.place").first.inner_text() == f"={HOSTILE}"
     assert page.locator("img[src=x]").count() == 0
-
-
-def saved(page, kind, folder):
-    with page.expect_download() as download:
-        page.click(f"#saving [data-format={kind}]")
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
 
 
 @pytest.mark.services
@@ -88,9 +85,9 @@ def test_the_slider_moves_the_map_the_figures_and_what_is_saved(page, study, tmp
     assert page.evaluate("layers.get('route_cover').group.getLayers().length") == 3
     shares = rollout["best_coverage", "electric_km_share"].row(2)
     assert page.locator("#figures b").all_inner_texts() == ["3", "3", *map(percent, shares)]
-    path = saved(page, "csv", tmp_path)
-    assert path.name == "small-route_cover-first-3.csv"
-    assert read_csv(path)["station_id"].to_list() == rollout["station_id"][:3].to_list()
+    name, rows = saved_rows(page, tmp_path)
+    assert name == "small-route_cover-first-3.csv"
+    assert [row["station_id"] for row in rows] == rollout["station_id"][:3].to_list()
 
 
 @pytest.mark.services
@@ -101,7 +98,8 @@ def test_each_format_holds_the_plan_with_its_text_as_text(page, study, tmp_path)
     expected = plan["station_id", "lat", "lon", "name", "town", "state", "synthetic"]
     table = saved(page, "csv", tmp_path)
     assert f'"\'={HOSTILE}"' in table.read_text("utf-8-sig")
-    assert read_csv(table)[expected.columns].rows() == expected.rows()
+    read = pl.read_csv(table, schema_overrides={"station_id": pl.String})[expected.columns]
+    assert read.with_columns(pl.col("name").str.strip_prefix("'")).rows() == expected.rows()
     layer = geopandas.read_file(saved(page, "geojson", tmp_path))
     assert list(layer[expected.columns].itertuples(index=False)) == expected.rows()
     assert list(layer.geometry.x) == plan["lon"].to_list()
@@ -113,15 +111,14 @@ def test_each_format_holds_the_plan_with_its_text_as_text(page, study, tmp_path)
 
 @pytest.mark.services
 def test_the_search_finds_a_town_without_its_accents_and_a_station_by_its_id(page, study):
-    page.fill("#search", "MACAPA")
-    assert page.locator("#found button").first.inner_text().split("\n") == ["Macapá", "Amapá"]
+    assert offers(page, "MACAPA ap")[0] == ["Macapá", "Town · Amapá"]
     page.press("#search", "Enter")
-    centre = page.evaluate("map.getCenter()")
-    assert (centre["lat"], centre["lng"]) == pytest.approx((0.04, -51.07), abs=0.3)
+    place = page.evaluate("popup.getLatLng()")
+    assert (place["lat"], place["lng"]) == pytest.approx((0.04, -51.07), abs=0.05)
     assert "Macapá" in page.locator("#map .town").all_text_contents()
     station = study.table("plans/route_cover.csv").row(-1, named=True)
     page.fill("#search", station["station_id"])
-    page.locator("#found button").first.click()
+    page.click("#offer-0")
     assert station["station_id"] in page.locator(".leaflet-popup-content").last.inner_text()
     page.fill("#search", "no such place")
     assert page.inner_text("#found") == "Nothing found"

@@ -6,6 +6,7 @@ from typing import Any
 from hpmp.wording import say, to_translate
 
 OSM_CREDIT = "© OpenStreetMap contributors"
+_GEONAMES_LICENCE = "https://creativecommons.org/licenses/by/4.0/"
 # By the words in which a reader's notes name the source.
 _CREDITS = to_translate(
     {
@@ -31,3 +32,9 @@ def credit_lines(manifest: Mapping[str, Any]) -> list[str]:
     return [say(line) for source, line in _CREDITS.items() if source in sources] + (
         [own] if own else []
     )
+
+
+def saved_credits(manifest: Mapping[str, Any]) -> list[str]:
+    """Returns the credits of a file saved from the map, which names towns and has no coasts."""
+    towns = say("Towns and states: GeoNames (CC BY 4.0, {link}).", link=_GEONAMES_LICENCE)
+    return [towns, *credit_lines(manifest)]

@@ -8,6 +8,7 @@ import shapely
 
 from hpmp.places.outlines import Kind, outlines
 from hpmp.report.map_roads import fitted_lines
+from hpmp.report.map_state_codes import state_codes
 from hpmp.roads.network import Network
 from hpmp.sphere import to_lat_lon
 
@@ -35,6 +36,7 @@ def base_map(network: Network, towns: pl.DataFrame) -> dict[str, Any]:
         "stateLines": _borders("states", box),
         "states": states.rows(),
         "stateNames": names.to_list(),
+        "stateCodes": state_codes(set(around["country"].unique())),
         "towns": shown.select(pl.col("lat", "lon").round(3), "town", state.to_physical()).rows(),
     }
 

@@ -8,12 +8,15 @@ import polars as pl
 from h3.api.basic_int import cell_to_boundary
 
 from hpmp.places.naming import Gazetteer
+from hpmp.report.credits import saved_credits
 from hpmp.report.map_base import base_map
+from hpmp.report.map_figures import FIGURES, sized_plan
 from hpmp.report.map_gaps import shown_gaps
 from hpmp.report.map_roads import SCALE, packed, road_classes
-from hpmp.report.map_stations import SiteList, station_details
+from hpmp.report.map_stations import SiteList
 from hpmp.report.map_tracks import tracks
 from hpmp.report.naming import (
+    CEILING,
     GAP_COLOUR,
     IN_TOWN_KM,
     OFF_ROAD_COLOUR,
@@ -22,6 +25,7 @@ from hpmp.report.naming import (
     label,
     phase_colours,
 )
+from hpmp.report.qualifiers import default_prices, dollar_prices
 from hpmp.report.results import Results
 from hpmp.report.what_if import WhatIf
 from hpmp.siting.partition import h3_indexes
@@ -33,6 +37,7 @@ from hpmp.wording import say
 MOST_CELLS, MOST_STATIONS, MOST_OFF_ROAD, MOST_GAPS = 15_000, 45_000, 5_000, 2_000
 MOST_BYTES = 12_000_000  # which leaves the charts and the text room under 15 MB
 _FEWEST_STATIONS = 500
+_OF_A_PLAN = ("rank", "first_phase", "cost")  # like the figures, the page takes them from the plan
 _FLOW_SPREAD = 100  # from the least flow that is told apart, to the greatest
 
 
@@ -53,6 +58,9 @@ def map_layers(
         "scale": SCALE,
         "areFlows": results.has_flows,
         "basis": {"synthetic": bool(results.manifest["synthetic"])} | results.estimated,
+        "money": _money(results.config["money"]),
+        "credits": saved_credits(results.manifest),
+        "figureColumns": FIGURES,
         "base": base_map(network, gazetteer.towns),
         "roads": road_classes(network, flow, min_drivers or least_flow),
         "demand": _demand_cells(demand, results.config["hpmp"]["resolution"], min_drivers),
@@ -73,6 +81,13 @@ def map_layers(
     return layers | own
 
 
+def _money(money: dict[str, Any]) -> dict[str, Any]:
+    note = say("On assumed prices") if default_prices(money) else None
+    if dollar_prices(money):
+        note = say("On assumed prices, some of which are US dollars under another name")
+    return {"currency": money["currency"], "price": money["price_per_kwh"], "note": note}
+
+
 def _size(layers: dict[str, Any]) -> int:
     return len(json.dumps(layers, separators=(",", ":")))
 
@@ -81,24 +96,23 @@ def _stations(results: Results, what_if: WhatIf | None, shown: str, most: int) -
     """A layer for each plan's new stations, one for the existing chargers, and the slider's."""
     sites, plans = SiteList(most), []
     for model, colour in colours(results.models).items():
-        new = station_details(results, model).filter(~pl.col("existing"))
         layer = {"id": model, "label": label(model), "colour": colour}
-        plans.append(layer | {"stations": sites.station_set(new)})
-    existing = station_details(results, shown).filter("existing").drop("rank")
+        stations = sites.sized_set(sized_plan(results, model))
+        plans.append(layer | {"isCeiling": model == CEILING, "stations": stations})
+    existing = results.read(f"plans/{shown}.csv").filter("existing").drop("rank", strict=False)
     layers = {
         "plans": plans,
         "existing": {
             "label": say("Existing chargers"),
-            "under": label(shown),
             "stations": sites.station_set(existing),
         },
         "tracks": list(tracks(results, what_if, shown, sites)),
         "steady": what_if
         and {
-            "model": label(what_if.model),
+            "plan": what_if.model,
             "title": what_if.steady_title,
             "scenarios": what_if.count,
-            "stations": sites.station_set(what_if.steady),
+            "stations": sites.station_set(what_if.steady.drop(*FIGURES, *_OF_A_PLAN, strict=False)),
         },
     }
     return layers | sites.packed()

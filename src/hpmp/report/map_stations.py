@@ -4,14 +4,12 @@ from typing import Any
 
 import polars as pl
 
+from hpmp.report.map_figures import FIGURES, Sized
 from hpmp.report.results import Results
 from hpmp.tables import PLACE_SCHEMA
 
 _SITE = ["station_id", "lat", "lon"]
-_FACTS = (
-    *("rank", "first_phase", "new_site", "charges_per_day", "plugs"),
-    *("fast_plugs", "night_plugs", "grid_kw", "cost", "scenarios", "road_counted"),
-)
+_FACTS = ("rank", "first_phase", "new_site", *FIGURES, "cost", "scenarios")
 
 
 class SiteList:
@@ -27,22 +25,31 @@ class SiteList:
         kept = stations
         if "charges_per_day" in columns:
             kept = kept.sort("charges_per_day", maintain_order=True).with_columns(
-                pl.col("charges_per_day").cast(pl.Float64).round_sig_figs(3)
+                pl.col("charges_per_day").cast(pl.Float64).round_sig_figs(6)
             )
         kept = kept.tail(self.most)
-        sites = kept.select(*_SITE, "name", *PLACE_SCHEMA.names()).iter_rows()
+        counted = pl.col("road_counted") if "road_counted" in kept else pl.lit(None)
+        sites = kept.select(*_SITE, "name", *PLACE_SCHEMA.names(), counted).iter_rows()
         rows = kept.select(pl.Series("site", list(map(self._number, sites)), pl.Int64), *columns)
         return {"count": len(stations), "columns": columns, "rows": rows.rows()}
+
+    def sized_set(self, sized: Sized) -> dict[str, Any]:
+        """Returns the set of new stations, with the existing chargers' figures beside it."""
+        existing = sized.stations.filter("existing").drop("rank", strict=False)
+        return self.station_set(sized.stations.filter(~pl.col("existing"))) | {
+            "existing": self.station_set(existing),
+            "source": sized.source,
+        }
 
     def packed(self) -> dict[str, Any]:
         """A site is its id, lat, lon, name, km from its town, and the number of its place."""
         return {"sites": self._rows, "places": list(self._places)}
 
     def _number(self, site: tuple) -> int:
-        *known, town, town_km, state, road = site
+        *known, town, town_km, state, road, counted = site
         if (key := site[: len(_SITE)]) not in self._numbers:
             self._numbers[key] = len(self._rows)
-            place = self._places.setdefault((town, state, road), len(self._places))
+            place = self._places.setdefault((town, state, road, counted), len(self._places))
             self._rows.append([*known, town_km, place])
         return self._numbers[key]
 

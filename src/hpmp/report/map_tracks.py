@@ -5,10 +5,12 @@ from typing import Any
 
 import polars as pl
 
+from hpmp.report.map_figures import schedule_of, sized_phase
 from hpmp.report.map_stations import SiteList
 from hpmp.report.naming import CEILING, label
+from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results
-from hpmp.report.what_if import WhatIf
+from hpmp.report.what_if import WhatIf, value_name
 from hpmp.wording import amount, large, percent, rough, say, stated_percent
 
 Figures = Mapping[str, tuple[str, Callable[[Any], str]]]  # by title: a column, and how it is shown
@@ -49,7 +51,7 @@ def _phases(results: Results, sites: SiteList) -> dict[str, Any]:
         say("Sites"): ("sites", amount),
         say("Plugs"): ("plugs", amount),
         "MW": ("grid_mw", rough),
-        say("Cost, {currency}", currency=rows[0]["currency"]): ("cost", large),
+        say("Investment, {currency}", currency=rows[0]["currency"]): ("cost", large),
         say("Truck km served"): ("served_km_share", percent),
     }
     stops = [
@@ -61,7 +63,8 @@ def _phases(results: Results, sites: SiteList) -> dict[str, Any]:
                 phase=row["phase"],
                 share=stated_percent(row["electric_share"]),
             ),
-            "stations": sites.station_set(results.phase_sites(row["phase"])),
+            "caution": _caution(in_words(results.qualifiers(row))),
+            "stations": sites.sized_set(sized_phase(results, row)),
         }
         for row in rows
     ]
@@ -71,20 +74,33 @@ def _phases(results: Results, sites: SiteList) -> dict[str, Any]:
 def _build_order(results: Results, rollout: pl.DataFrame) -> dict[str, Any]:
     figures: Figures = {
         say("New stations"): ("rank", amount),
-        say("Budget spent"): ("cumulative_cost", amount),
+        say("Cost, {currency}", currency=results.cost_unit): ("cumulative_cost", amount),
         results.who_can_finish: ("best_coverage", percent),
         results.km_share.title: (results.km_share.column, percent),
     }
     stops = [{"lastRank": rank} for rank in rollout["rank"]]
     track = _track("order", say("Build order"), figures, rollout.to_dicts(), stops)
-    return track | {"plan": results.staged_model}
+    return track | {"plan": results.staged_model, "note": _start_note(results, rollout)}
+
+
+def _start_note(results: Results, rollout: pl.DataFrame) -> str | None:
+    """Says what needs no new station, so that the first is not credited with it."""
+    if (share := rollout.row(0, named=True).get("best_coverage_before")) is None:
+        return None
+    return say(
+        "{who} with no new station: {share}", who=results.who_can_finish, share=percent(share)
+    )
+
+
+def _caution(words: str | None) -> str | None:
+    return say("In the simulation: {cautions}.", cautions=words) if words else None
 
 
 def _scores(results: Results, has_unseen: bool) -> Figures:
     unseen: Figures = {say("Unseen coverage"): ("unseen_coverage", percent)} if has_unseen else {}
     return {
         say("Stations"): ("stations", amount),
-        say("Cost"): ("cost", amount),
+        say("Cost, {currency}", currency=results.cost_unit): ("cost", amount),
         say("Coverage"): ("coverage", percent),
         **unseen,
     }
@@ -92,7 +108,11 @@ def _scores(results: Results, has_unseen: bool) -> Figures:
 
 def _plans(results: Results, best: str) -> dict[str, Any]:
     rows = sorted(results.headline_rows, key=lambda row: (row["model"] == CEILING, row["cost"]))
-    stops = [{"plan": row["model"], "label": label(row["model"])} for row in rows]
+    stops = []
+    for model in (row["model"] for row in rows):
+        totals = schedule_of(results, model)
+        caution = _caution(in_words(results.qualifiers(totals))) if totals else None
+        stops.append({"plan": model, "label": label(model), "caution": caution})
     track = _track("plans", say("Plans"), _scores(results, rows[0]["unseen_drivers"]), rows, stops)
     return track | {"start": [row["model"] for row in rows].index(best)}
 
@@ -102,13 +122,16 @@ def _scenarios(results: Results, what_if: WhatIf, sites: SiteList) -> dict[str, 
     most = _SCENARIO_SHARES * sites.most // len(rows)
     for number, row in enumerate(rows, 1):
         values = {key: row[key] for key in what_if.keys}
+        name = ", ".join(f"{key}: {value_name(value)}" for key, value in values.items())
         own = plans.filter(**values).rename({"phase": "first_phase"}, strict=False)
         stops.append(
             {
                 "plan": what_if.model,
                 "name": f"scenario-{number}",
-                "label": ", ".join(f"{key}: {value}" for key, value in values.items()),
-                "stations": sites.station_set(own.head(most)) | {"count": len(own)},
+                "label": name,
+                "caution": _caution(row.get("qualifiers")),
+                "stations": sites.station_set(own.head(most))
+                | {"count": len(own), "scenario": name},
             }
         )
     phases: Figures = {

@@ -1,9 +1,9 @@
 "use strict";
 // The map's layers, and the list that turns them on and off.
 
-const layers = new Map(); // in drawing order, from the bottom
 const MOST_OFF_ROAD_AT_FIRST = 2000; // more would hide the plan
 const MOST_RINGS_AT_FIRST = 300;
+const LARGEST_RADIUS = 9;
 const LATER_COLOUR = "#9aa0a8";
 const batteries = (points) =>
   daily(number(points) === "1" ? say("1 empty battery") : say("{n} empty batteries", { n: number(points) }));
@@ -15,13 +15,13 @@ function key(style, text) {
   return element("div", { className: "key" }, element("span", { style }), element("span", {}, text));
 }
 
-function addLayer(id, { label, count, colour, on = false, build, keys = [] }) {
-  const box = element("input", { type: "checkbox", id: `layer-${id}`, checked: on, onchange: redraw });
+function addLayer(id, { label, count, colour, on = false, build, style, keys = [] }) {
+  const box = element("input", { type: "checkbox", id: `layer-${id}`, checked: on, onchange: followTicks });
   const swatch = colour ? [element("span", { className: "swatch", style: `background: ${colour}` })] : [];
   const total = element("span", { className: "count" }, count === undefined ? "" : number(count));
   const legend = element("div", {}, ...keys);
   document.getElementById("layers").prepend(element("div", {}, element("label", {}, box, ...swatch, label, total), legend));
-  layers.set(id, { box, total, legend, build, group: null });
+  layers.set(id, { box, total, legend, build, style, group: null });
 }
 
 function redraw() {
@@ -118,27 +118,32 @@ function addGaps() {
   });
 }
 
-// `plan.shown` are the stations that the slider has left on the map.
-function addStations(id, plan, { colour, on, keys, style }) {
-  const { count, rows } = plan.stations;
-  addLayer(id, {
-    label: someOf(plan.label, rows.length, count),
-    ...{ count, colour, on, keys },
-    build: () =>
-      (plan.shown ?? stationsOf(plan.stations)).map((station) => {
-        const marker = L.circleMarker([station.lat, station.lon], style(station));
-        const lines = () => [...stationLines(station, plan), plan.more?.(station)];
-        return Object.assign(withDetails(marker, nameOf(station), lines), { station });
-      }),
-  });
+// `stations` is a function, since the slider changes a plan's.
+function addStations(id, { label, stations: { count, rows } }, stations, { colour, on, keys, style }) {
+  const marker = (station) => {
+    const shape = L.circleMarker([station.lat, station.lon], style(station));
+    return Object.assign(withContent(shape, () => siteDetails(station.site, id)), { station });
+  };
+  const build = () => [...stations().values()].map(marker);
+  addLayer(id, { label: someOf(label, rows.length, count), count, colour, on, keys, style, build });
+}
+
+// Marks grow as the map is zoomed in from the view of all the roads.
+const grown = (radius) => Math.min(radius * 1.35 ** Math.max(map.getZoom() - view.homeZoom, 0), LARGEST_RADIUS);
+
+function resizeMarks() {
+  for (const { style, group } of layers.values()) if (style) group?.eachLayer((mark) => mark.setStyle(style(mark.station)));
 }
 
 function addPlan(plan) {
   const { count } = plan.stations;
-  const radius = (count > 3000 ? 2.2 : count > 700 ? 3 : 4.5) * (map.getSize().x < 500 ? 0.65 : 1);
-  const fill = (station) => ("first_phase" in station ? phaseColour(station.first_phase) : plan.colour);
-  const style = (station) => ({ radius, color: "#fff", weight: radius / 5, fillColor: fill(station), fillOpacity: 1 });
-  addStations(plan.id, plan, { colour: plan.colour, style });
+  const isCrowded = count > 100 && map.getSize().x < 500;
+  const least = (count > 3000 ? 2.2 : count > 700 ? 3 : 4.5) * (isCrowded ? 0.8 : 1);
+  const style = (station) => {
+    const [radius, fillColor] = [grown(least), "first_phase" in station ? phaseColour(station.first_phase) : plan.colour];
+    return { radius, color: "#fff", weight: radius / 5, fillColor, fillOpacity: 1 };
+  };
+  addStations(plan.id, plan, () => shownOf(plan), { colour: plan.colour, style });
 }
 
 const phaseColour = (phase) => data.phaseColours[phase - 1] ?? LATER_COLOUR;
@@ -155,31 +160,15 @@ function phaseKeys(stations) {
 }
 
 function addExisting(existing) {
-  const style = () => ({ radius: 3.5, color: "#111111", weight: 1.5, fillColor: "#fff", fillOpacity: 1 });
-  addStations(":existing", existing, { colour: "#111111", on: true, style });
+  const style = () => ({ radius: grown(3.5), color: "#111111", weight: 1.5, fillColor: "#fff", fillOpacity: 1 });
+  addStations(EXISTING, existing, () => stationsOf(existing.stations), { colour: "#111111", on: true, style });
 }
 
-function addSteady({ model, title, scenarios, stations }) {
+function addSteady({ plan, title, stations }) {
   const areFew = stations.count <= MOST_RINGS_AT_FIRST;
-  const more = (station) =>
-    say("built in {n} of {scenarios}", { n: station.scenarios, scenarios: counted(scenarios, "scenario") });
-  addStations(":steady", { label: title, stations, more }, {
+  addStations(STEADY, { label: title, stations }, () => stationsOf(stations), {
     on: areFew && !data.phaseColours.length,
-    keys: [key("width: 11px; height: 11px; border: 1.5px solid #111111; border-radius: 50%", model)],
-    style: () => ({ radius: areFew ? 7 : 4, color: "#111111", weight: 1.3, fillOpacity: 0 }),
+    keys: [key("width: 11px; height: 11px; border: 1.5px solid #111111; border-radius: 50%", planNamed(plan).label)],
+    style: () => ({ radius: grown(areFew ? 4.5 : 2.2) + 2.5, color: "#111111", weight: 1.3, fillOpacity: 0 }),
   });
-}
-
-// A station that no layer shows is still pointed out, with what is known of its site.
-function showPlace(lat, lon, { layer, site } = {}) {
-  if (layers.has(layer)) layers.get(layer).box.checked = true;
-  redraw();
-  map.setView([lat, lon], Math.max(map.getZoom(), 8), { animate: false });
-  map.getContainer().scrollIntoView({ block: "center" });
-  if (!site) return;
-  const isIt = ({ station }) => station?.station_id === site.station_id && station.lat === site.lat;
-  const shown = [layers.get(layer), ...[...layers.values()].reverse()].filter((each) => each?.box.checked);
-  const marker = shown.flatMap((each) => each.group.getLayers()).find(isIt);
-  if (marker) return marker.openPopup();
-  map.openPopup(details(nameOf(site), [placeOf(site), say("Not among the stations shown")]), [lat, lon]);
 }

@@ -1,19 +1,62 @@
 "use strict";
-// Saving the stations shown. In every format, text stays text.
+// Saving the stations of the ticked layers. In every format, text stays text.
+
+const SITE_COLUMNS = ["station_id", "lat", "lon", "name", "town", "town_km", "state", "road"];
+// Those that no row fills are left out.
+const OTHER_COLUMNS = [
+  ...["rank", "first_phase", "new_site", ...data.figureColumns, "currency", "price_per_kwh", "cost", "scenarios"],
+  ...["road_counted", "existing", "model", "scenario", "phase", "figures_from", "electric_share", "fleet_scale"],
+  ...["simulated_share", "cautions", ...Object.keys(data.basis)],
+];
+
+// A row for each ticked plan and each of its stations, so a site that two plans build has two.
+function savedStations() {
+  const plans = tickedPlans();
+  const steady = isTicked(STEADY) ? steadyStations() : new Map();
+  const steadyPlan = isTicked(STEADY) ? planNamed(data.steady.plan) : undefined;
+  const rowsOf = (plan) => {
+    const own = new Map([...(plans.includes(plan) ? shownOf(plan) : []), ...(plan === steadyPlan ? steady : [])]);
+    const existing = isTicked(EXISTING) ? existingUnder(plan) : new Map();
+    const marked = (stations, flag) => [...stations.values()].map((station) => ({ ...station, existing: flag, model: plan?.id }));
+    return [...marked(existing, true), ...marked(own, false)]
+      .sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || (a.station_id < b.station_id ? -1 : 1));
+  };
+  const owners = [...new Set([...plans, steadyPlan])].filter(Boolean);
+  return (owners.length ? owners : [undefined]).flatMap(rowsOf);
+}
+
+// A file's figures have one source and one fleet: the first simulated plan's, if there is one.
+function savedSource() {
+  const plans = [...tickedPlans(), ...(isTicked(STEADY) ? [planNamed(data.steady.plan)] : [])];
+  const sized = plans.map((plan) => ({ plan, source: (isTicked(plan.id) ? setOf(plan) : steadySet()).source }))
+    .filter(({ source }) => source);
+  const source = (sized.find((each) => each.source.figures_from === "simulation") ?? sized[0])?.source;
+  const isLike = (other) => ["figures_from", "phase", "simulated_share"].every((key) => other?.[key] === source?.[key]);
+  return { isLike, unlike: [...new Set(sized.filter((each) => !isLike(each.source)).map(({ plan }) => plan.label))] };
+}
 
 function savedTable() {
-  const byId = (stations) => new Map(stations.map((station) => [station.station_id, station]));
-  const existing = byId(stationsOf(data.existing.stations));
-  const stations = [...new Map([...existing, ...byId(view.stations)]).values()] // a phase holds both
-    .map((station) => ({ ...station, existing: existing.has(station.station_id) }))
-    .sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || (a.station_id < b.station_id ? -1 : 1));
-  const rows = stations.map((station) => ({ ...station, ...data.basis }));
-  const columns = [...new Set(["station_id", "lat", "lon", ...rows.flatMap(Object.keys)])];
+  const { isLike } = savedSource();
+  const blanks = Object.fromEntries(data.figureColumns.map((column) => [column, null]));
+  const rows = savedStations().map((station) => {
+    const row = { ...station, ...(isLike(station.source) ? station.source : blanks), ...data.basis };
+    return row.investment == null ? row : { ...row, currency: data.money.currency, price_per_kwh: data.money.price };
+  });
+  const columns = [...SITE_COLUMNS, ...OTHER_COLUMNS.filter((column) => rows.some((row) => row[column] != null))];
   return [columns, ...rows.map((row) => columns.map((column) => row[column] ?? null))];
 }
 
+function savedName() {
+  const { lastRank, name } = view.stop;
+  const plans = tickedPlans().flatMap((plan, at) => [plan.id, !at && (lastRank ? `first-${lastRank}` : name)]);
+  const alone = isTicked(STEADY) ? [data.steady.plan, "across-scenarios"] : ["existing"];
+  return [data.study, ...(plans.length ? plans : alone)].filter(Boolean).join("-");
+}
+
 // As the study's own CSV files: an apostrophe keeps what starts like a formula from being run.
-function asCsv(table) {
+// The credits are a column, since a line of comment would break other programs' reading.
+function asCsv([columns, ...rows]) {
+  const table = [[...columns, "credits"], ...rows.map((row) => [...row, data.credits.join(" ")])];
   const cell = (value) => {
     if (typeof value !== "string") return value ?? "";
     const isFormula = /^[=+\-@\t\r]/.test(value) && !/^-\d+(\.\d+)?$/.test(value);
@@ -27,59 +70,31 @@ function asGeoJson([columns, ...rows]) {
     const properties = Object.fromEntries(columns.map((column, at) => [column, row[at]]));
     return { type: "Feature", properties, geometry: { type: "Point", coordinates: [properties.lon, properties.lat] } };
   });
-  return JSON.stringify({ type: "FeatureCollection", features });
+  return JSON.stringify({ type: "FeatureCollection", credits: data.credits.join(" "), features });
 }
 
-// The least that Office Open XML asks for. A cell of type inlineStr is never a formula.
 function asWorkbook(table) {
-  const escaped = (text) =>
-    text.replace(/_(?=x[0-9a-f]{4}_)|[\0-\b\v-\x1f\ufffe\uffff]/gi, (c) => `_x${c.charCodeAt().toString(16).padStart(4, "0")}_`)
-      .replace(/[<>&]/g, (c) => `&#${c.charCodeAt()};`);
-  const cell = (value, column, row) => {
-    const at = `r="${String.fromCharCode(65 + column)}${row + 1}"`;
-    if (typeof value === "string") return `<c ${at} t="inlineStr"><is><t xml:space="preserve">${escaped(value)}</t></is></c>`;
-    return value === null ? "" : `<c ${at} t="${typeof value === "boolean" ? "b" : "n"}"><v>${+value}</v></c>`;
-  };
-  const rows = table.map((row, at) => `<row r="${at + 1}">${row.map((value, column) => cell(value, column, at)).join("")}</row>`);
-  const schemas = "http://schemas.openxmlformats.org";
-  const [main, office] = [`${schemas}/spreadsheetml/2006/main`, `${schemas}/officeDocument/2006/relationships`];
-  const link = (kind, target) =>
-    `<Relationships xmlns="${schemas}/package/2006/relationships"><Relationship Id="r" Type="${office}/${kind}" Target="${target}"/></Relationships>`;
-  const type = (part, kind) =>
-    `<Override PartName="/xl/${part}.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`;
-  return zipped({
-    "[Content_Types].xml": `<Types xmlns="${schemas}/package/2006/content-types"><Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>${type("workbook", "sheet.main")}${type("worksheets/sheet1", "worksheet")}</Types>`,
-    "_rels/.rels": link("officeDocument", "xl/workbook.xml"),
-    "xl/workbook.xml": `<workbook xmlns="${main}" xmlns:r="${office}"><sheets><sheet name="${say("Stations")}" sheetId="1" r:id="r"/></sheets></workbook>`,
-    "xl/_rels/workbook.xml.rels": link("worksheet", "worksheets/sheet1.xml"),
-    "xl/worksheets/sheet1.xml": `<worksheet xmlns="${main}"><cols><col min="1" max="${table[0].length}" width="17" customWidth="1"/></cols><sheetData>${rows.join("")}</sheetData></worksheet>`,
-  });
+  const meanings = Object.entries({
+    cost: say("What the site counts for when the plan is chosen: a weight, unless the stations' file gives money"),
+    investment: say("The site, its plugs and its grid connection, in the currency"),
+    break_even_per_kwh: say("The price at which the site earns its investment back"),
+    pays: say("Whether it breaks even at price_per_kwh or less"),
+    phase: say("The phase that the figures are for; first_phase is the one that builds the site"),
+  }).filter(([column]) => table[0].includes(column));
+  const notes = [[say("Study"), data.study], ...data.credits.map((line) => [say("Credit"), line]), ...meanings];
+  if (data.money.note && table[0].includes("investment")) notes.push(["currency", data.money.note]);
+  return workbook([{ name: say("Stations"), table, width: 17 }, { name: say("Notes"), table: notes, width: 22 }]);
 }
 
-function crc32(bytes) {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
-  }
-  return ~crc >>> 0;
-}
-
-// A zip file with nothing compressed, dated 1980-01-01.
-function zipped(texts) {
-  const words = (...values) => new Uint8Array(values.flatMap((value) => [value & 255, (value >>> 8) & 255]));
-  const long = (value) => [value & 0xffff, value >>> 16];
-  const [files, directory] = [[], []];
-  let offset = 0;
-  for (const [name, text] of Object.entries(texts)) {
-    const bytes = new TextEncoder().encode(text);
-    const about = [20, 0, 0, 0, 33, ...long(crc32(bytes)), ...long(bytes.length), ...long(bytes.length), name.length, 0];
-    files.push(words(0x4b50, 0x0403, ...about), name, bytes);
-    directory.push(words(0x4b50, 0x0201, 20, ...about, 0, 0, 0, 0, 0, ...long(offset)), name);
-    offset += 30 + name.length + bytes.length;
-  }
-  const [count, size] = [directory.length / 2, new Blob(directory).size];
-  return new Blob([...files, ...directory, words(0x4b50, 0x0605, 0, 0, count, count, ...long(size), ...long(offset), 0)]);
+function showSaving() {
+  const others = [[STEADY, data.steady], [EXISTING, data.existing]].filter(([id]) => isTicked(id));
+  const sets = [...tickedPlans().map(setOf), ...others.map(([, { stations }]) => stations)];
+  const areWhole = sets.every(isWhole);
+  document.getElementById("partial").hidden = areWhole;
+  for (const button of document.querySelectorAll("#saving button")) button.disabled = !areWhole || !sets.some(({ count }) => count);
+  const { unlike } = savedSource();
+  const note = say("A saved file leaves out the figures of {plans}, which are worked out another way. Tick one plan alone to save its own.", { plans: unlike.join(", ") });
+  showNote("unlike", unlike.length && note);
 }
 
 function addSaving() {
@@ -88,7 +103,7 @@ function addSaving() {
     button.onclick = () => {
       const { format } = button.dataset;
       const href = URL.createObjectURL(new Blob([writers[format](savedTable())], { type: "application/octet-stream" }));
-      element("a", { href, download: `${view.name}.${format}` }).click();
+      element("a", { href, download: `${savedName()}.${format}` }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
     };
   }

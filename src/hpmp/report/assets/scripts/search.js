@@ -1,49 +1,53 @@
 "use strict";
-// Finding a town or a station by its name, whatever its case and accents.
+// Finding a town or a site by its name or id, whatever its case, accents and punctuation.
 
-const MOST_TOWNS_FOUND = 4;
-const MOST_FOUND = 10;
-const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-let townIndex, siteIndex;
+const wordsOf = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+const compact = (text) => wordsOf(text).join("");
+const unpadded = (text) => text.replace(/^0+(?=.)/, ""); // spreadsheets drop an id's leading zeros
+const SHORTEST_INSIDE = 3; // a shorter word, such as a state's code, must start a word
+const CLOSENESS = { exact: 0, start: 1, inName: 2, elsewhere: 3 };
+let searchIndex;
 
-function matches(query) {
-  const words = plain(query).split(/[\s,]+/).filter(Boolean);
-  if (!words.length) return [];
-  const entry = (title, more, ...place) => ({ title, more, place, text: plain(`${title} ${more}`) });
-  const siteEntry = (site) => {
-    const found = entry(nameOf(site), placeOf(site), site.lat, site.lon, { site });
-    return { ...found, id: site.station_id, text: `${found.text} ${plain(site.station_id)}` };
-  };
-  townIndex ??= data.base.towns.map(([lat, lon, name, state]) => entry(name, data.base.stateNames[state] ?? "", lat, lon));
-  siteIndex ??= data.sites.map((_, index) => siteEntry(siteOf(index)));
-  const hasAll = ({ text }) => words.every((word) => text.includes(word));
-  const [whole, shown] = [words.join(" "), new Set(view.stations.map(({ station_id }) => station_id))];
-  const closeness = ({ title }) => (plain(title) === whole) + plain(title).startsWith(words[0]);
-  const towns = townIndex.filter(hasAll).sort((a, b) => closeness(b) - closeness(a));
-  const sites = siteIndex.filter(hasAll).sort((a, b) => shown.has(b.id) - shown.has(a.id));
-  return [...towns.slice(0, Math.max(MOST_TOWNS_FOUND, MOST_FOUND - sites.length)), ...sites].slice(0, MOST_FOUND);
+function searchEntry(title, state, others, own) {
+  const code = Object.hasOwn(data.base.stateCodes, state) ? data.base.stateCodes[state] : "";
+  const text = ` ${wordsOf([title, state, code, ...others].filter(Boolean).join(" ")).join(" ")}`;
+  const suffixes = ["", compact(state ?? ""), code.toLowerCase()];
+  return { title, name: compact(title), suffixes, text, ...own };
 }
 
-function addSearch() {
-  const [search, found] = ["search", "found"].map((id) => document.getElementById(id));
-  const offer = ({ title, more, place }) => {
-    const onclick = () => {
-      found.hidden = true;
-      showPlace(...place);
-      if (!place[2]) map.openPopup(details(title, [more]), place);
-    };
-    return element("button", { type: "button", onclick }, title, element("small", {}, more));
-  };
-  search.oninput = () => {
-    const offers = matches(search.value).map(offer);
-    found.replaceChildren(...(offers.length ? offers : [element("p", {}, say("Nothing found"))]));
-    found.hidden = !search.value.trim();
-  };
-  search.parentElement.onkeydown = ({ key, target }) => {
-    if (key === "Enter" && target === search) found.querySelector("button")?.click();
-    if (key === "ArrowDown") (target === search ? found.firstElementChild : target.nextElementSibling)?.focus();
-    if (key === "ArrowUp") (target.previousElementSibling ?? search).focus();
-    if (key === "Escape") found.hidden = true;
-  };
-  document.addEventListener("click", ({ target }) => search.parentElement.contains(target) || (found.hidden = true));
+function townEntry([lat, lon, name, stateNumber]) {
+  const state = data.base.stateNames[stateNumber];
+  return searchEntry(name, state, [], { town: { lat, lon, name, state } });
+}
+
+function siteEntry(_, index) {
+  const site = siteOf(index);
+  const [id, roads] = [compact(site.station_id), (site.road ?? "").split(" / ").map(compact)];
+  return searchEntry(nameOf(site), site.state, [site.town, site.road, ...roads, site.station_id], { site, id });
+}
+
+// Undefined if the entry does not match.
+function closenessOf({ name, suffixes, text, id, town }, words, whole) {
+  const isNamed = name && whole.startsWith(name) && suffixes.includes(whole.slice(name.length));
+  if (isNamed || (id && unpadded(id) === unpadded(whole))) return CLOSENESS.exact;
+  if (name.startsWith(whole)) return CLOSENESS.start;
+  if (whole.length >= SHORTEST_INSIDE && id?.includes(whole)) return CLOSENESS.inName;
+  if (!words.every((word) => text.includes(word.length < SHORTEST_INSIDE ? ` ${word}` : word))) return undefined;
+  if (name.includes(words[0])) return CLOSENESS.inName;
+  return town ? undefined : CLOSENESS.elsewhere; // a state's name should not list all its towns
+}
+
+// Exact names first, and unbuilt candidates after all else. Among equals, towns lead, the largest first.
+function matches(query) {
+  const [words, whole, found] = [wordsOf(query), compact(query), []];
+  if (!words.length) return found;
+  searchIndex ??= [...data.base.towns.map(townEntry), ...data.sites.map(siteEntry)];
+  for (const entry of searchIndex) {
+    const closeness = closenessOf(entry, words, whole);
+    if (closeness === undefined) continue;
+    const standing = entry.site && standingOf(entry.site.site);
+    const kind = standing?.kind ?? -1;
+    found.push({ entry, standing, order: [closeness !== CLOSENESS.exact, kind === STANDING.unbuilt, closeness, kind, standing?.station?.rank ?? 0] });
+  }
+  return found.sort((a, b) => a.order.reduce((lead, value, at) => lead || value - b.order[at], 0));
 }

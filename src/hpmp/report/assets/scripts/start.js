@@ -11,7 +11,10 @@ if (data.existing.stations.count) addExisting(data.existing);
 [...data.plans].reverse().forEach(addPlan);
 map.fitBounds(roadBounds, { padding: [16, 16] });
 map.setMinZoom(Math.min(map.getZoom() - 1, map.getBoundsZoom(data.base.box)));
+view.homeZoom = map.getZoom();
+map.on("zoomend", resizeMarks);
 L.control.scale({ imperial: false }).addTo(map);
+addPopups();
 addSlider();
 addSearch();
 addSaving();
@@ -22,7 +25,11 @@ for (const button of document.querySelectorAll("button.place")) {
   const { lat, lon, plan, station } = button.dataset;
   button.onclick = () => {
     const index = data.sites.findIndex((site) => site[0] === station && site[1] === +lat);
-    showPlace(+lat, +lon, { layer: plan ?? "gaps", site: index < 0 ? null : siteOf(index) });
+    if (layers.has(plan ?? "gaps")) layers.get(plan ?? "gaps").box.checked = true;
+    followTicks();
+    if (index < 0) return showPlace(+lat, +lon);
+    showSite(index, plan);
+    focusPopup(button);
   };
 }
 

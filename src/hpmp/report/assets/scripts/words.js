@@ -8,6 +8,8 @@ const translated = (message) => (Object.hasOwn(language.messages, message) ? lan
 const say = (message, values = {}) => translated(message).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 const number = (value) =>
   value.toLocaleString(language.code, value < 10 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 });
+const decimal = (value, most) => value.toLocaleString(language.code, { maximumFractionDigits: most });
+const percent = (share) => share.toLocaleString(language.code, { style: "percent", maximumSignificantDigits: 4 });
 const counted = (value, noun) => `${number(value)} ${translated(number(value) === "1" ? noun : `${noun}s`)}`;
 const daily = (what) => (data.areFlows ? say("{what} a day", { what }) : what);
 
@@ -16,3 +18,5 @@ function element(tag, properties = {}, ...children) {
   node.append(...children);
   return node;
 }
+
+const showNote = (id, text) => Object.assign(document.getElementById(id), { hidden: !text, textContent: text || "" });

@@ -1,0 +1,66 @@
+"""Each station's plugs, power, energy and money, from one source and for one fleet."""
+
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from hpmp.report.qualifiers import in_words
+from hpmp.report.results import Results
+
+FIGURES = (
+    *("charges_per_day", "kwh_per_day", "plugs", "fast_plugs", "night_plugs", "grid_kw"),
+    *("overflows", "investment", "break_even_per_kwh", "pays"),
+)
+Row = dict[str, Any]
+
+
+class Sized(NamedTuple):
+    stations: pl.DataFrame  # `cost` is the plan's own, and the money is `investment`
+    source: Row  # what the figures are for, by the columns of a saved file
+
+
+def sized_plan(results: Results, model: str) -> Sized:
+    """Returns a plan with the figures of its last phase, or its schedule, or else the formula."""
+    plan = results.read(f"plans/{model}.csv")
+    if results.phases and model == results.staged_model:
+        phase = sized_phase(results, results.phases[-1])
+        return Sized(_with_figures(plan, phase.stations), phase.source)
+    stations = _with_figures(plan, results.station_loads.filter(model=model))
+    if (sites := results.table(f"sites/{model}.csv")) is None:
+        scale = results.config["sizing"]["fleet_scale"]
+        return Sized(stations, {"figures_from": "formula", "fleet_scale": scale})
+    stations = _with_figures(stations, sites.select(pl.col("^(station_id|overflows)$")))
+    return Sized(stations, _simulation(results, schedule_of(results, model) or {}))
+
+
+def sized_phase(results: Results, phase: Row) -> Sized:
+    """Returns the stations that stand by a row of phases.csv, with that phase's figures."""
+    sites = results.phase_sites(phase["phase"]).rename({"cost": "investment"})
+    plan = results.read(f"plans/{results.staged_model}.csv")
+    stations = _with_figures(plan.join(sites, "station_id", "semi", maintain_order="left"), sites)
+    own = {name: phase[name] for name in ("phase", "electric_share")}
+    return Sized(stations, _simulation(results, phase) | own)
+
+
+def schedule_of(results: Results, model: str) -> Row | None:
+    """Returns a plan's row of schedule.csv, if it is simulated."""
+    table = results.table("schedule.csv")
+    return None if table is None else next(iter(table.filter(model=model).to_dicts()), None)
+
+
+def _simulation(results: Results, totals: Row) -> Row:
+    found = results.qualifiers(totals)
+    return {
+        "figures_from": "simulation",
+        "fleet_scale": results.config["sizing"]["fleet_scale"],
+        "simulated_share": float(f"{found.get('thinned', 1):.6g}"),
+        "cautions": " ".join(found) or None,
+        "cautionWords": in_words({k: n for k, n in found.items() if k != "limits_too_low"}),
+    }
+
+
+def _with_figures(plan: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:
+    names = [name for name in ("first_phase", *FIGURES) if name in sites and name not in plan]
+    return plan.join(
+        sites.select("station_id", *names), "station_id", "left", maintain_order="left"
+    )
