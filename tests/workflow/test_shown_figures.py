@@ -85,7 +85,8 @@ def assert_first_stations(study, sites):
     assert start[0] == "With no new station"
     assert_shows(start[-2], order["best_coverage_before"][0])
     order = order.join(sites, "station_id", maintain_order="left")
-    order = order.join(study.table("outages.csv"), "station_id", "left", maintain_order="left")
+    outages = study.table("outages.csv")["station_id", "drivers_stranded"]
+    order = order.join(outages, "station_id", "left", maintain_order="left")
     assert_traced([head, *rows], order.head(10))
 
 
