@@ -8,8 +8,9 @@ from xml.etree import ElementTree
 import geopandas
 import pytest
 
-from tests.report.phased_study import CREDIT, FIRST, HOSTILE, OLD, OTHER, SECOND, THIRD
-from tests.support.browser import saved, saved_rows
+from hpmp.tables import read_csv
+from tests.report.phased_study import CREDIT, FIRST, HOSTILE, OLD, OTHER, SECOND, THIRD, phased
+from tests.support.browser import found, opened, saved, saved_rows
 from tests.support.services import unavailable
 
 pytestmark = pytest.mark.services
@@ -93,6 +94,19 @@ def test_the_sites_of_every_scenario_are_saved_alone_or_marked_in_their_plan(pag
     name, rows = saved_rows(page, tmp_path)
     assert name.endswith("-route_cover-across-scenarios.csv")
     assert columns(rows, "station_id", "scenarios", "phase", "plugs") == [(FIRST, "2", "1", "5")]
+
+
+def test_the_scenarios_layer_adds_no_site_to_the_start_of_the_build_order(tmp_path):
+    study = phased(tmp_path)
+    shares = read_csv(tmp_path / "scenario_stations.csv").with_columns(latest_phase=1)
+    study.write({"scenario_stations.csv": shares})
+    with opened(study.html(), tmp_path) as page:
+        page.uncheck(EXISTING)
+        page.check(STEADY)
+        page.check("#track-order", force=True)
+        page.fill("#slider", "0")
+        assert columns(saved_rows(page, tmp_path)[1], "station_id") == [(FIRST,)]
+        assert found(page, "Nascente")[3] == "Not built yet: rank 3"
 
 
 def in_libreoffice(path):

@@ -9,30 +9,30 @@ const OTHER_COLUMNS = [
   ...["simulated_share", "cautions", ...Object.keys(data.basis)],
 ];
 
+const savedPlans = () => [...tickedPlans(), ...(isSteadyAlone() ? [planNamed(data.steady.plan)] : [])];
+
 // A row for each ticked plan and each of its stations, so a site that two plans build has two.
 function savedStations() {
-  const plans = tickedPlans();
-  const steady = isTicked(STEADY) ? steadyStations() : new Map();
-  const steadyPlan = isTicked(STEADY) ? planNamed(data.steady.plan) : undefined;
   const rowsOf = (plan) => {
-    const own = new Map([...(plans.includes(plan) ? shownOf(plan) : []), ...(plan === steadyPlan ? steady : [])]);
-    const existing = isTicked(EXISTING) ? existingUnder(plan) : new Map();
-    const marked = (stations, flag) => [...stations.values()].map((station) => ({ ...station, existing: flag, model: plan?.id }));
-    return [...marked(existing, true), ...marked(own, false)]
+    const own = isTicked(plan?.id) ? shownOf(plan) : plan ? steadyStations() : new Map();
+    const steady = isTicked(STEADY) && plan.id === data.steady.plan ? stationsOf(data.steady.stations) : new Map();
+    const chargers = isTicked(EXISTING) ? existingUnder(plan) : new Map();
+    const marked = (stations, existing) =>
+      [...stations.values()].map((each) => ({ ...each, existing, model: plan?.id, scenarios: steady.get(each.site)?.scenarios }));
+    return [...marked(chargers, true), ...marked(own, false)]
       .sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0) || (a.station_id < b.station_id ? -1 : 1));
   };
-  const owners = [...new Set([...plans, steadyPlan])].filter(Boolean);
-  return (owners.length ? owners : [undefined]).flatMap(rowsOf);
+  const plans = savedPlans();
+  return (plans.length ? plans : [undefined]).flatMap(rowsOf); // existing chargers need no plan
 }
 
 // A file's figures have one source and one fleet: the first simulated plan's, if there is one.
 function savedSource() {
-  const plans = [...tickedPlans(), ...(isTicked(STEADY) ? [planNamed(data.steady.plan)] : [])];
-  const sized = plans.map((plan) => ({ plan, source: (isTicked(plan.id) ? setOf(plan) : steadySet()).source }))
+  const sized = savedPlans().map((plan) => ({ plan, source: (isTicked(plan.id) ? setOf(plan) : steadySet()).source }))
     .filter(({ source }) => source);
   const source = (sized.find((each) => each.source.figures_from === "simulation") ?? sized[0])?.source;
   const isLike = (other) => ["figures_from", "phase", "simulated_share"].every((key) => other?.[key] === source?.[key]);
-  return { isLike, unlike: [...new Set(sized.filter((each) => !isLike(each.source)).map(({ plan }) => plan.label))] };
+  return { isLike, unlike: sized.filter((each) => !isLike(each.source)).map(({ plan }) => plan.label) };
 }
 
 function savedTable() {

@@ -41,10 +41,13 @@ function existingUnder(plan) {
   return set?.existing ? stationsOf(set.existing, set.source) : stationsOf(data.existing.stations);
 }
 
+// Beside their own plan, the stations common to the scenarios only mark those that it shows.
+const isSteadyAlone = () => isTicked(STEADY) && !isTicked(data.steady.plan);
+
 // The stations common to the scenarios take their figures from this set: the slider's, or the study's own.
 function steadySet() {
   const plan = planNamed(data.steady.plan);
-  return setOf(plan).scenario && !isTicked(plan.id) ? plan.stations : setOf(plan);
+  return setOf(plan).scenario ? plan.stations : setOf(plan);
 }
 
 function steadyStations() {
@@ -71,7 +74,7 @@ function standingOf(site, preferred) {
   }
   const plan = plans.find((each) => !each.isCeiling && shownOf(each).has(site));
   if (plan) return shownIn(plan, shownOf(plan).get(site));
-  if (isTicked(STEADY) && stationsOf(data.steady.stations).has(site)) {
+  if (isSteadyAlone() && stationsOf(data.steady.stations).has(site)) {
     const station = (view.steady ??= steadyStations()).get(site);
     return shownIn(planNamed(data.steady.plan), station);
   }
