@@ -78,10 +78,7 @@ def test_limits_that_were_not_applied_are_pointed_out(tmp_path):
 def test_a_weight_is_not_shown_as_money(tmp_path):
     page, shown = both(Written(tmp_path))
     assert "Cost, site weights" in page
-    assert "cost is in site weights, not money" in shown
-    page, shown = both(Written(tmp_path, None, {"money.site": None, "money.currency": "EUR"}))
-    assert "Cost, EUR" in page
-    assert "site weights" not in page + shown
+    assert "cost is in site weights" in shown
 
 
 def test_charges_and_plugs_are_of_one_fleet(tmp_path):

@@ -121,6 +121,7 @@ def test_a_study_with_scenarios_of_which_one_strands_every_truck(zoned, tmp_path
         assert_traced(table, scenarios)
         assert ["100% of the trucks stranded" in str(row) for row in table[1:]] == [True, False]
         assert table[2][0] == "not set"
+    assert "from 5 (100% of the trucks stranded) to not set" in text
     assert_traced(page_table(study, "Late stops"), study.table("schedule.csv"))
     assert_first_stations(study, study.table("sites/route_cover.csv"))
 

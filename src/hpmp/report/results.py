@@ -13,7 +13,7 @@ from hpmp.report.naming import staged_model
 from hpmp.report.qualifiers import qualifiers
 from hpmp.storage import read_json
 from hpmp.tables import read_csv
-from hpmp.wording import amount, counted, say, trucks_a_day
+from hpmp.wording import counted, say, trucks_a_day
 
 _LOADS = (
     "^(station_id|first_phase|charges_per_day|kwh_per_day|(fast_|night_)?plugs|grid_kw|"
@@ -108,12 +108,7 @@ class Results:
 
     @property
     def cost_unit(self) -> str:
-        """Of a station's `cost`, which is money only where the config says so."""
-        money = self.config.get("money", {})
-        return money["currency"] if money.get("site", 0) is None else say("site weights")
-
-    def plan_cost(self, cost: float | None) -> str:
-        return say("{n} in {unit}", n=amount(cost), unit=self.cost_unit)
+        return say("site weights")
 
     def qualifiers(self, row: Mapping[str, Any]) -> dict[str, float]:
         return qualifiers(row, self.config["money"], self.config["sizing"]["fleet_scale"])

@@ -36,9 +36,13 @@ def answer(results: Results) -> list[str]:
         sentences.append(_gaps_sentence(results))
     if not choice.among:
         sentences.insert(
-            0, say("No plan is within the budget of {n}.", n=results.plan_cost(results.budget))
+            0, say("No plan is within the budget of {n}.", n=_in_weights(results.budget))
         )
     return list(filter(None, sentences))
+
+
+def _in_weights(cost: float | None) -> str:
+    return say("{n} in site weights", n=amount(cost))
 
 
 def _built(row: Row) -> str:
@@ -108,10 +112,8 @@ def _unseen_sentence(results: Results, best: Row) -> str:
 def _ground_sentence(results: Results, choice: Choice) -> str | None:
     budget = results.budget
     if not choice.among:
-        return say("It is the cheapest, at a cost of {n}.", n=results.plan_cost(choice.row["cost"]))
-    within = (
-        "" if budget is None else " " + say("within the budget of {n}", n=results.plan_cost(budget))
-    )
+        return say("It is the cheapest, at a cost of {n}.", n=_in_weights(choice.row["cost"]))
+    within = "" if budget is None else " " + say("within the budget of {n}", n=_in_weights(budget))
     if not choice.measures:
         return say("It is the only plan{within}.", within=within) if within else None
     *level, decider = choice.measures

@@ -35,9 +35,9 @@ def terminal_text(results: Results) -> str:
     ]
     best = headline_choice(results).row["model"]
     timed = scheduled_row(results, best)
-    words = [*phase_sentences(results), *answer(results)]
+    words = [*phase_sentences(results), *phase_cautions(results), *answer(results)]
     words += clock_sentences(results, timed) if timed else []
-    words += [*phase_cautions(results), *plan_cautions(results, best)]
+    words += plan_cautions(results, best)
     tables = [*_metrics(results), *_phases(results)]
     if what_if := WhatIf.of(results, best):
         tables += _scenarios(what_if)
@@ -58,10 +58,8 @@ def _metrics(results: Results) -> list[str]:
     ]
     *lines, blank = _aligned([head, *rows])
     weight = amount(results.config["candidates"]["unit_cost"])
-    unit = f"cost is in {results.cost_unit}"
-    if results.config.get("money", {}).get("site", 0) is not None:
-        unit += f", not money: {weight} a station, unless its file gives a cost"
-    return [*lines, f"({unit})", blank]
+    unit = f"(cost is in site weights: {weight} a station, unless its file gives a cost)"
+    return [*lines, unit, blank]
 
 
 def _scenarios(what_if: WhatIf) -> list[str]:

@@ -130,14 +130,17 @@ class WhatIf:
             + say("{first} to {last}", first=shown(first[column]), last=shown(last[column]))
             for column, title, shown in reversed(measures)
         )
-        span = say(
-            "from {first} to {last}", first=value_name(first[key]), last=value_name(last[key])
-        )
+        ends = (self._value_with_cautions(model, key, row[key]) for row in (first, last))
+        span = say("from {first} to {last}", **dict(zip(("first", "last"), ends, strict=True)))
         if self.keys[1:]:
-            span += f" ({say('medians over the other keys')})"
-        qualified = [row for row in self.qualified(model) if row[key] in (first[key], last[key])]
-        more = f" {say('See the cautions in the table of scenarios.')}" * bool(qualified)
-        return f"{label(model)}, {span}: {'; '.join(changes)}.{more}"
+            span += f", {say('medians over the other keys')}"
+        return f"{label(model)}, {span}: {'; '.join(changes)}."
+
+    def _value_with_cautions(self, model: str, key: str, value: str) -> str:
+        cautions = [row["qualifiers"] for row in self.qualified(model) if row[key] == value]
+        if cautions and self.keys[1:]:
+            cautions = [say("{n} with cautions", n=counted(len(cautions), "scenario"))]
+        return value_name(value) + "".join(f" ({words})" for words in cautions)
 
     def qualified(self, model: str) -> list[dict[str, Any]]:
         """A model's scenarios whose simulation stranded trucks, was thinned or passed a limit."""
