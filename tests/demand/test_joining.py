@@ -26,6 +26,7 @@ def joined(folder, header, rows, pairs="1,2,10 | 2,3,5", **options):
         ("ID,TAZ", "1,2 | 2,3 | 3,1", True),
         ("OBJECTID,Verkehrszelle", "1,2 | 2,3 | 3,1", True),
         ("id,NO", "1,2 | 2,3 | 3,1", True),
+        ("zone_id,OBJECTID", "71,2 | 72,3 | 73,1", True),
         ("zone_id,FID", "2,1 | 3,2 | 1,3", False),
         ("id,Model_Zone_ID,name", "71,2,x | 72,3,y | 73,1,z", False),
         ("GEOID,anything", "71,2 | 72,3 | 73,1", False),

@@ -92,8 +92,11 @@ def _chosen(
             f"{source}: its ends could be the zones' {' or '.join(map(repr, [name, *names]))}, "
             f"which put them in different places: name one in {SETTING}"
         )
-    doubt = f"the ends are taken for the zones' {name!r}, but {listed(names)} would fit them too"
-    return best, [f"{doubt}: name the right one in {SETTING}"] * bool(rivals)
+    doubt = f"{listed(names)} would fit them too" if rivals else ""
+    if not doubt and most and likeness == Likeness.ROW_NUMBER and columns.keys() - {best}:
+        doubt = "that seems only to number the rows"
+    warning = f"the ends are taken for the zones' {name!r}, but {doubt}: name the id in {SETTING}"
+    return best, [warning] * bool(doubt)
 
 
 def _with_ids(zones: pl.DataFrame, column: str, used: list[str], name: str) -> pl.DataFrame:

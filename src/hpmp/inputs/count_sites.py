@@ -1,6 +1,5 @@
 """Join the rows of one count site, such as its two directions, into one count."""
 
-import numpy as np
 import polars as pl
 
 from hpmp.inputs import breakdowns
@@ -54,10 +53,7 @@ def _with_other_carriageway(rows: pl.DataFrame) -> pl.DataFrame:
             continue
         xyz, label, road = to_xyz(lone["lat"], lone["lon"]), lone[name], lone["highway"]
         near = KDTree(xyz).query(xyz, min(lone.height, 8))[1]
-        km = great_circle_km(np.repeat(xyz, near.shape[1], 0), xyz[near.ravel()]).reshape(
-            near.shape
-        )
-        partner = {}
+        km, partner = great_circle_km(xyz[:, None], xyz[near]), {}
         for one in range(lone.height):
             others = near[one, km[one] <= CARRIAGEWAYS_KM].tolist()
             opposite = (o for o in others if road[o] == road[one] and _oppose(label[one], label[o]))
@@ -100,9 +96,8 @@ def _refuse_scattered(tables: Tables, rows: pl.DataFrame) -> None:
 
 def _refuse_repeated_ids(tables: Tables, rows: pl.DataFrame, cure: str) -> None:
     ids = pl.col("count_id")
-    for file, row in rows.filter(ids.is_not_null() & ~ids.is_first_distinct())[
-        "file", "row"
-    ].rows():
+    repeated = rows.filter(ids.is_not_null() & ~ids.is_first_distinct())
+    for file, row in repeated["file", "row"].rows():
         raise tables.error(file, row, "count_id", f"is also an earlier count: {cure}")
 
 

@@ -61,9 +61,8 @@ def daily_trucks(
 def _unit_in_cells(amounts: Amounts, volumes: str) -> str:
     """What a row of units, or a column such as Eurostat's `unit`, says of the volumes."""
     first = as_text(amounts.cells[theirs(volumes)].head(1)).item() or ""
-    if not re.search(r"\d", first) and (
-        quantity_of(first).is_measure or quantity_of(first).scale > 1
-    ):
+    stated = quantity_of(first)
+    if not re.search(r"\d", first) and (stated.is_measure or stated.scale > 1):
         return first
     for name in amounts.form.others:
         if " ".join(words(name)) in UNIT_COLUMNS:

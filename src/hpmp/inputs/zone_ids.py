@@ -2,6 +2,7 @@
 
 import re
 from enum import IntEnum
+from typing import NamedTuple
 
 import polars as pl
 
@@ -27,38 +28,47 @@ class Likeness(IntEnum):
     OUR_NAME = 4
 
 
+class _Column(NamedTuple):
+    name: str
+    likeness: Likeness
+    ids: pl.Series
+
+    @property
+    def is_unique(self) -> bool:
+        return self.ids.count() > 0 and self.ids.drop_nulls().is_unique().all()
+
+    @property
+    def may_be_ids(self) -> bool:
+        """One that is named for zones stays though it repeats, lest a row number win by that."""
+        has_places = self.ids.str.contains(r"^-?\d+[.,]\d{3,}$|^POINT|^(MULTI)?POLYGON").any()
+        is_measure = quantity_of(self.name).is_measure and self.likeness < Likeness.ID
+        return (self.is_unique or self.likeness >= Likeness.ZONE) and not (has_places or is_measure)
+
+
 def possible_ids(tables: Tables, cells: pl.DataFrame, form: Form) -> tuple[str, list[pl.Series]]:
     """The batch's column that serves as `zone_id`, and if others could too, the ids in each."""
-    usual = next(filter(form.name, ("zone_id", "name")), "")
+    ours = next(filter(form.name, ("zone_id", "name")), "")
     if tables.request.options.columns.get("zone_id"):
-        return usual, []
-    found = {}
-    for name in dict.fromkeys(
-        [*filter(None, map(form.name, ("zone_id", "name"))), *tables.unused(form)]
-    ):
-        ids = parse_labels(cells[theirs(name)]).str.replace(r"^(\d+)\.0$", "${1}")
-        likeness = _likeness(name, ids)
-        is_unique = ids.count() > 0 and ids.drop_nulls().is_unique().all()
-        is_whole = not ids.str.contains(r"^-?\d+[.,]\d{3,}$|^POINT|^(MULTI)?POLYGON").any()
-        is_measure = quantity_of(name).is_measure and likeness < Likeness.ID
-        if name == form.name(usual) or (
-            (is_unique or likeness >= Likeness.ZONE) and is_whole and not is_measure
-        ):
-            found[name] = likeness, ids, is_unique
+        return ours, []
+    named = [form.name(each) for each in ("zone_id", "name") if form.name(each)]
+    columns = [_column(cells, name) for name in dict.fromkeys([*named, *tables.unused(form)])]
+    usual = columns[0] if ours else None
+    columns = [column for column in columns if column is usual or column.may_be_ids]
     # Until flows show better, the usual column serves if it can, and else the likeliest.
-    unique = sorted(
-        (n for n in found if found[n][2] and not found[n][1].has_nulls()),
-        key=lambda n: -found[n][0],
-    )
-    is_stuck = (
-        usual and not found[form.name(usual)][2] and found[form.name(usual)][0] < Likeness.OUR_NAME
-    )
-    if unique and (not usual or (is_stuck and found[unique[0]][0] >= Likeness.ID)):
-        usual = theirs(unique[0])
-        tables.note_choice(form, "zone_id", repr(unique[0]), unique[:1])
-    if found.keys() <= {form.name(usual), form.name("name")}:
-        return usual, []
-    return usual, [ids.alias(f"id {rank:d}: {name}") for name, (rank, ids, _) in found.items()]
+    whole = (column for column in columns if column.is_unique and not column.ids.has_nulls())
+    best = max(whole, key=lambda column: column.likeness, default=None)
+    may_yield = usual and not usual.is_unique and usual.likeness < Likeness.OUR_NAME
+    if best and (not usual or (may_yield and best.likeness >= Likeness.ID)):
+        ours = theirs(best.name)
+        tables.note_choice(form, "zone_id", repr(best.name), [best.name])
+    if {column.name for column in columns} <= {form.name(ours), form.name("name")}:
+        return ours, []
+    return ours, [each.ids.alias(f"id {each.likeness:d}: {each.name}") for each in columns]
+
+
+def _column(cells: pl.DataFrame, name: str) -> _Column:
+    ids = parse_labels(cells[theirs(name)]).str.replace(r"^(\d+)\.0$", "${1}")
+    return _Column(name, _likeness(name, ids), ids)
 
 
 def id_columns(zones: pl.DataFrame) -> dict[str, tuple[Likeness, str]]:
@@ -76,9 +86,8 @@ def _likeness(name: str, ids: pl.Series) -> Likeness:
     is_zone = any(re.fullmatch(ZONE_NOUN, word) for word in found) and "area" not in found[1:]
     if is_zone and not (quantity.unknown[1:] and Kind.IDENTIFIER not in quantity.kinds):
         return Likeness.ZONE
-    if (
-        (ids.cast(pl.Int64, strict=False).diff().slice(1) == 1).fill_null(False).all()
-    ):  # row numbers?
+    steps = ids.cast(pl.Int64, strict=False).diff().slice(1)
+    if (steps == 1).fill_null(False).all():  # it may only number the rows
         return Likeness.UNKNOWN
     is_id = Kind.IDENTIFIER in quantity.kinds or "zone_id" in meanings(name)
     return Likeness.ID if is_id or found in (("no",), ("nr",)) else Likeness.UNKNOWN
