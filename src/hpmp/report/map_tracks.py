@@ -74,7 +74,7 @@ def _phases(results: Results, sites: SiteList) -> dict[str, Any]:
 def _build_order(results: Results, rollout: pl.DataFrame) -> dict[str, Any]:
     figures: Figures = {
         say("New stations"): ("rank", amount),
-        say("Cost, {currency}", currency=results.cost_unit): ("cumulative_cost", amount),
+        say("Cost, site weights"): ("cumulative_cost", amount),
         results.who_can_finish: ("best_coverage", percent),
         results.km_share.title: (results.km_share.column, percent),
     }
@@ -100,7 +100,7 @@ def _scores(results: Results, has_unseen: bool) -> Figures:
     unseen: Figures = {say("Unseen coverage"): ("unseen_coverage", percent)} if has_unseen else {}
     return {
         say("Stations"): ("stations", amount),
-        say("Cost, {currency}", currency=results.cost_unit): ("cost", amount),
+        say("Cost, site weights"): ("cost", amount),
         say("Coverage"): ("coverage", percent),
         **unseen,
     }

@@ -106,10 +106,6 @@ class Results:
     def budget(self) -> float | None:
         return self.config["route_cover"]["budget"]
 
-    @property
-    def cost_unit(self) -> str:
-        return say("site weights")
-
     def qualifiers(self, row: Mapping[str, Any]) -> dict[str, float]:
         return qualifiers(row, self.config["money"], self.config["sizing"]["fleet_scale"])
 
