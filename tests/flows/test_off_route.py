@@ -46,7 +46,11 @@ def test_each_pair_that_makes_no_trip_is_counted_once_in_trucks():
         "within a zone, 8 start or end too far from the roads and 25 have no road between their "
         "ends."
     ]
-    assert flows.notes == ["unknown zones: 'x'"]
+    assert flows.notes == [
+        "unknown zones: 'x'",
+        "zones too far from the roads: 'remote'",
+        "zones that no road reaches: 'a', 'b', 'island'",  # none leads to a, and none leaves b
+    ]
 
 
 def test_demand_falls_where_the_half_battery_ends_and_carries_the_trucks():

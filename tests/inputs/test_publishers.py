@@ -92,7 +92,8 @@ def test_the_afdc(write):
     assert reading.table["station_id"].to_list() == ["0"]
     assert reading.counts["dropped_not_electric"] == 1
     assert "only 4 of the 9 rows that the server announced" in reading.warnings[0]
-    assert read(path).table.shape == (4, 5)  # as sites, all will do
+    # As a candidate, a planned site will do, and so will one of another fuel. A shut one will not.
+    assert read(path).table["excluded"].to_list() == [None, None, "not_in_service", None]
     assert read(write(json.dumps(rows[1:])), "existing").table.is_empty()
 
 

@@ -77,7 +77,7 @@ def test_the_report_names_the_stations_of_every_scenario(varied):
         for value in "35"
     )
     stations = f"stations {low['stations'].median():g} to {high['stations'].median():g};"
-    assert f"HPMP, from 3 to 5: {stations}" in text
+    assert f"HPMP, from 3 to 5, medians over the other keys: {stations}" in text
     assert stations in varied.hpmp("show", varied.results).stdout
 
 

@@ -46,8 +46,9 @@ def as_it_ran(config: Mapping[str, Any]) -> dict[str, Any]:
     whole = copy.deepcopy(dict(config))
     # This came with off_road_m, and only later had a key of its own.
     whole["matching"] = {"refine": "off_road_m" in whole["matching"]} | whole["matching"]
+    reading = whole.setdefault("reading", {})
     for table, keys in UNSTATED_READING.items():
-        whole["reading"][table] = keys | whole["reading"].get(table, {})
+        reading[table] = keys | reading.get(table, {})
     return whole | {name: keys | whole.get(name, {}) for name, keys in UNSTATED.items()}
 
 
