@@ -7,6 +7,7 @@ from hpmp.report.clock_section import clock_figures
 from hpmp.report.results import load_results
 from hpmp.tables import PLACE_SCHEMA, read_csv, write_csv, write_parquet
 from tests.report.studies import Written, plan
+from tests.support.browser import opened
 
 TOTALS = {
     **{"trucks": 100, "stranded": 0, "hauls": 300, "stops": 900, "days": 7, "fleet_scale": 1},
@@ -128,3 +129,22 @@ def test_a_real_drivers_day_is_drawn_only_if_asked(tmp_path, synthetic, consents
     study = timed(tmp_path, {"report.show_driver": consents}, synthetic=synthetic)
     figures = clock_figures(load_results(tmp_path, study.manifest), "hpmp")
     assert list(figures) == ["load", "timeline"][: 1 + is_drawn]
+
+
+# By how many px each table, and each caution in it, passes the right edge of its frame.
+CUT_OFF = """() => [...document.querySelectorAll(".scroll")].flatMap((frame) =>
+  [...frame.querySelectorAll("table, .caution span")].map((part) =>
+    Math.round(part.getBoundingClientRect().right - frame.getBoundingClientRect().right)))"""
+
+
+@pytest.mark.services
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_no_column_or_caution_is_cut_off_on_a_desktop_or_on_a4(tmp_path, language):
+    settings = {"sizing.fleet_scale": 20, "report.language": language}
+    study = timed(tmp_path, settings, fleet_scale=3, stranded=4, cost=469_000_000)
+    with opened(study.html(), tmp_path) as page:
+        assert page.locator("tr.caution").count() == 1
+        assert max(page.evaluate(CUT_OFF)) <= 0
+        page.set_viewport_size({"width": 688, "height": 900})  # A4 less its margins
+        page.emulate_media(media="print")
+        assert max(page.evaluate(CUT_OFF)) <= 0

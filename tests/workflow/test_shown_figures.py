@@ -13,7 +13,7 @@ PLUGS = pl.col("fast_plugs") + pl.col("night_plugs")
 # The column behind each heading, in whichever table the rows come from.
 COLUMNS = {
     **dict.fromkeys(["Stations", "stations"], "stations"),
-    **dict.fromkeys(["Cost, site weights", "cost", "Cost, USD"], "cost"),
+    **dict.fromkeys(["Cost, site weights", "cost", "Investment, USD"], "cost"),
     **dict.fromkeys(["Coverage", "coverage"], "coverage"),
     **dict.fromkeys(["Electric km", "electric_km"], "electric_km_share"),
     **dict.fromkeys(["Electric trucks", "electric"], "electric_share"),
@@ -39,7 +39,7 @@ COLUMNS = {
     "Stranded": pl.col("stranded") / pl.col("trucks"),
 }
 BATTERY = "schedule.trucks.t.battery_kwh"
-WORDS = {"Plan", "Phase", "Station", "Cautions", "model", "phase", "unseen", BATTERY}
+WORDS = {"Plan", "Phase", "Station", "model", "phase", "unseen", BATTERY}
 
 
 def assert_shows(text, value):
@@ -62,10 +62,10 @@ def assert_traced(shown, table):
 
 
 def page_table(study, heading):
-    """The first table with this heading, as rows of text."""
-    for table in re.findall(
-        r"<table.*?</table>", (study.results / "report.html").read_text(), re.S
-    ):
+    """The first table with this heading, as rows of text. A caution is a further cell of its row."""
+    page = (study.results / "report.html").read_text()
+    page = re.sub(r'</tr>\s*<tr class="caution">', "", page)
+    for table in re.findall(r"<table.*?</table>", page, re.S):
         cells = (re.findall(r"<t[hd]\b.*?</t[hd]>", row, re.S) for row in table.split("</tr>"))
         rows = [[html.unescape(re.sub("<.*?>", "", cell)).strip() for cell in row] for row in cells]
         if heading in rows[0]:
