@@ -27,11 +27,38 @@ def with_statuses(folder, statuses, header="status", **options):
         ("status", "live", ["announced", "Out of order", "not in use", "Temporarily unavailable"]),
         ("situação", "Em operação", ["Fora de operação", "Em construção", "Inativo"]),
         ("active", "1", ["0", "no", "false"]),
+        ("estado", "Operativo", ["Fuera de servicio", "Planificado"]),
+        ("Site state", "Open", ["Temporarily closed", "Coming soon"]),
     ],
 )
 def test_a_status_is_understood(tmp_path, header, working, others):
     reading = with_statuses(tmp_path, [working, *others], header)
     assert reading.table["station_id"].to_list() == ["0"]
+
+
+@pytest.mark.parametrize(
+    ("header", "values"), [("estado", ["São Paulo", "Pará"]), ("real estate", ["yes", "no"])]
+)
+def test_a_column_that_is_only_named_like_a_status_rules_nothing_out(tmp_path, header, values):
+    reading = with_statuses(tmp_path, values, header)
+    assert (len(reading.table), reading.warnings) == (2, [])
+
+
+def test_statuses_under_any_other_header_get_a_warning_whose_cures_work(tmp_path):
+    values = ["Available", "Not available"]
+    reading = with_statuses(tmp_path, values, "remark")
+    assert len(reading.table) == 2
+    assert "reading.existing.columns.status" in reading.warnings[0]
+    for column, kept in (("remark", 1), ("", 2)):
+        reading = with_statuses(tmp_path, values, "remark", columns={"status": column})
+        assert (len(reading.table), reading.warnings) == (kept, [])
+
+
+def test_an_unknown_status_in_a_column_found_by_its_cells_is_asked_about(tmp_path):
+    values = ["Operativo", "Planificado", "w trakcie"]
+    message = refusal(with_statuses, tmp_path, values, "estado")
+    assert "'w trakcie' in column 'estado'" in message
+    assert len(with_statuses(tmp_path, values, "estado", where=suggested_where(message)).table) == 1
 
 
 @pytest.mark.parametrize("status", ["w trakcie", "2", "open 2031", "unknown"])

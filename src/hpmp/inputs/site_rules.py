@@ -1,18 +1,21 @@
 """Stations that their publisher marks as shut, closed to trucks, or selling the wrong fuel."""
 
+import re
+
 import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs.access import closed_to_trucks
+from hpmp.inputs.column_names import plain_name
 from hpmp.inputs.columns import listed
 from hpmp.inputs.publishers import credited, find_rule
 from hpmp.inputs.row_filter import where_cure
-from hpmp.inputs.statuses import Status, status_of
-from hpmp.inputs.tables import Form, Tables
+from hpmp.inputs.statuses import MAY_BE_STATUS, Status, are_statuses, status_of
+from hpmp.inputs.tables import Form, Tables, theirs
 from hpmp.inputs.values.cells import as_text
 
 REASONS = ("not_in_service", "not_electric", "no_diesel", "closed_to_trucks")
-_UNCLEAR = "unclear_status"
+_UNCLEAR, _STATUS_COLUMN = "unclear_status", "status_column"
 # A site that is only planned may well get chargers.
 _UNUSABLE = {"existing": (Status.SHUT, Status.PLANNED), "stations": (Status.SHUT,)}
 
@@ -20,8 +23,10 @@ _UNUSABLE = {"existing": (Status.SHUT, Status.PLANNED), "stations": (Status.SHUT
 def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
     """A column for each reason that applies: whether the row gives it; null where it is blank."""
     key, verdicts = tables.request.key, {}
-    for ours in filter(form.name, ("product", "status")):
-        name, text = form.name(ours), as_text(cells[ours])
+    names = {"product": form.name("product"), "status": _status_column(tables, cells, form)}
+    for ours in filter(names.get, names):
+        name = names[ours]
+        text = as_text(cells[ours if form.name(ours) else theirs(name)])
         if rule := find_rule(key, ours, name, form.header):
             unusable = [cell for cell in text.drop_nulls().unique() if not rule.accepts(cell)]
             verdicts[ours] = _among(text, unusable).alias(rule.reason)
@@ -33,12 +38,38 @@ def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
     for ours, verdict in verdicts.items():
         if ours != _UNCLEAR and verdict.any():
             tables.note(
-                f"{form.name(ours) or ours!r} rules some out: {verdict.name.replace('_', ' ')} "
+                f"{names.get(ours, ours)!r} rules some out: {verdict.name.replace('_', ' ')} "
                 f'({tables.request.setting(f"columns.{ours}")}: "" keeps them)'
             )
     for publisher in credited(form.header):
         tables.note(f"holds data from {publisher}")
-    return list(verdicts.values())
+    return [
+        *verdicts.values(),
+        pl.repeat(names["status"], len(cells), eager=True).alias(_STATUS_COLUMN),
+    ]
+
+
+def _status_column(tables: Tables, cells: pl.DataFrame, form: Form) -> str:
+    """The file's column of statuses, by its name or else, for chargers, by its cells."""
+    request = tables.request
+    if form.name("status") or request.key != "existing" or "status" in request.options.columns:
+        return form.name("status")
+    found = [
+        name
+        for name in sorted(set(form.others) - tables.selected_by)
+        if cells[theirs(name)].dtype == pl.String
+        and are_statuses(as_text(cells[theirs(name)]).drop_nulls().unique().to_list())
+    ]
+    named = [name for name in found if re.search(MAY_BE_STATUS, plain_name(name))]
+    if len(named) == 1:
+        tables.note_choice(form, "status", repr(named[0]), named)
+        return named[0]
+    if found:
+        tables.warn(
+            f"every charger counts as built, though {listed(found)} may hold statuses: name the "
+            f'column in {request.setting("columns.status")}, or set that to "" if there is none'
+        )
+    return ""
 
 
 def _judge_status(tables: Tables, text: pl.Series, name: str) -> tuple[pl.Series, pl.Series]:
@@ -68,8 +99,8 @@ def ask_about_statuses(tables: Tables, rows: pl.DataFrame) -> None:
     open_ = rows.filter(pl.col(_UNCLEAR).is_not_null(), ~is_working, pl.col("fault").is_null())
     if open_.is_empty():
         return
-    file, row = open_.sort("file", "row")["file", "row"].row(0)
-    name, setting = tables.forms[file].name("status"), tables.request.setting
+    file, row, name = open_.sort("file", "row")["file", "row", _STATUS_COLUMN].row(0)
+    setting = tables.request.setting
     values = open_[_UNCLEAR].unique().sort().to_list()
     problem = (
         f"it is not known whether {listed(values, 5)} in column {name!r} means in service: list "

@@ -1,6 +1,7 @@
 """What a charger's or a station's status means: in service, planned or shut."""
 
 import re
+from collections.abc import Collection
 from enum import Enum, auto
 
 from hpmp.inputs.column_names import plain_name
@@ -49,6 +50,10 @@ _SHUT = (
     "geschlossen|abgebaut|ferme|cerrad|dismantled|retired"
 )
 _KNOWN = _IN_SERVICE | _FILLERS | _NEGATIONS | {"order"}
+_YES_OR_NO = word_set("1 0 yes true ja sim oui") | _NEGATIONS
+# Headers that may mean a status, or something else: `state` and `estado` are also regions.
+MAY_BE_STATUS = "stat(?!ion)|estad|situa|zustand|etat|condi|phase|stage|lifecycle"
+_MOST_STATUSES = 30  # a column with more distinct values is free text
 
 
 def status_of(column: str, cell: str) -> Status | None:
@@ -69,3 +74,11 @@ def status_of(column: str, cell: str) -> Status | None:
     if found - _FILLERS and found <= _KNOWN:
         return Status.SHUT if found & _NEGATIONS else Status.IN_SERVICE
     return None
+
+
+def are_statuses(values: Collection[str]) -> bool:
+    """Whether a column's distinct values say, in words, that some sites work and others do not."""
+    if len(values) > _MOST_STATUSES:
+        return False
+    found = {status_of("status", cell) for cell in values if plain_name(cell) not in _YES_OR_NO}
+    return Status.IN_SERVICE in found and not found.isdisjoint({Status.PLANNED, Status.SHUT})
