@@ -62,7 +62,7 @@ def assert_traced(shown, table):
 
 
 def page_table(study, heading):
-    """The first table with this heading, as rows of text. A caution is a further cell of its row."""
+    """The first table with this heading, as rows of text. A caution is its row's last cell."""
     page = (study.results / "report.html").read_text()
     page = re.sub(r'</tr>\s*<tr class="caution">', "", page)
     for table in re.findall(r"<table.*?</table>", page, re.S):
