@@ -116,6 +116,7 @@ def test_the_papers_study_gives_what_format_1_stored(tmp_path):
     # `nearest` never leaves the roads, which are no graph, and the paper has no route_cover.
     unused = {"matching.off_road_m": 500, "roads.length_attribute": None, "route_cover": {}}
     unused |= {"evaluation.price_of_safety": True, "matching.refine": True}
+    unused |= {"reading.flows": {}, "reading.counts": {}}  # it has records alone
     assert validate(changed(as_it_ran(stored["config"]), unused)) == validate(paper)
     assert rerun(stored, {}, tmp_path, "2") == []
 

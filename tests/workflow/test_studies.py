@@ -46,7 +46,8 @@ def test_stations_that_leave_a_gap(project):
     )
     assert (ceiling["covered"], ceiling["stops"]) == (False, 1)
     assert ceiling["stranded_km"] == pytest.approx(560, abs=0.01)
-    assert by_model(project, "metrics.csv", "coverage")["ceiling"] == 0.75
+    # Of the two drivers that move, one finishes.
+    assert by_model(project, "metrics.csv", "coverage")["ceiling"] == 0.5
     electric = by_model(project, "metrics.csv", "electric_km_share")
     assert electric["route_cover"] == electric["ceiling"] == pytest.approx(1 - 340 / 1400, abs=1e-4)
     usage = project.table("usage.csv").filter(model="ceiling")
