@@ -36,6 +36,12 @@ def test_every_spelling_gives_the_same_flows(tmp_path, text):
     assert read(tmp_path, text).table.rows() == EXPECTED
 
 
+@pytest.mark.parametrize("name", ["per day", "Per Day", "cells"])
+def test_a_matrixs_volumes_may_be_named_by_its_corner(tmp_path, name):
+    text = "per day,01,02,03\n01,0,1200.5,4\n02,7,,\n03,0,0,0\n"
+    assert read(tmp_path, text, columns={"trucks": name}).table.rows() == EXPECTED
+
+
 def test_parquet_json_and_a_workbook_with_a_matrix(tmp_path):
     table = flows_of({(a, b): trucks for a, b, trucks in EXPECTED})
     table.write_parquet(tmp_path / "flows.parquet")

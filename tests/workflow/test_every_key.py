@@ -9,7 +9,6 @@ from tests.support.project import COUNTED, DIGESTS, ROOT, SMALL, ZONED, changed
 
 MODELS = ["greedy", "route_cover_full", "gaps"]
 READ_OPTIONS = {
-    "where": {"year": 2030},
     "encoding": "utf-8",
     "decimal_mark": ".",
     "layer": "other",
@@ -25,6 +24,17 @@ READERS = {
     "zones": "zones",
     "flows": "flows",
     "counts": "match_counts",
+}
+STATION_IDS = [f"synthetic-{number:06}" for number in range(1, 121)]
+KEPT_ROWS = {
+    "records": {"driver_id": [f"synthetic-{number:05}" for number in range(1, 6)]},
+    "stations": {"station_id": STATION_IDS[:100]},
+    "existing": {"station_id": STATION_IDS[0]},
+    "plans": {"station_id": STATION_IDS[-20:]},
+    "places": {"station_id": STATION_IDS[:100]},
+    "zones": {"zone_id": ["w", "e"]},
+    "flows": {"row label": ["w", "m"]},
+    "counts": {"road": ["X-1", "X-2", "X-3", "X-4"]},
 }
 
 # For each key: another value, and the rules that use it.
@@ -176,6 +186,9 @@ KEYS = {
         for table, rule in READERS.items()
         for option, value in (READ_OPTIONS | {"columns": {"lat": "lat"}}).items()
     },
+    **{f"reading.{table}.where": (rows, [READERS[table]]) for table, rows in KEPT_ROWS.items()},
+    # min_power_kw needs a power, and the file has no other number to make one from.
+    "reading.existing.columns": ({"power_kw": "lat * 100"}, ["candidates"]),
     "reading.flows.columns": ({"trucks": "per day"}, ["flows"]),
     "reading.flows.period": ("year", ["flows"]),
     "reading.flows.repeats": ("add", ["flows"]),

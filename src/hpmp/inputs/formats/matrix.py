@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from hpmp.errors import InputError
-from hpmp.inputs.column_names import DESTINATION, ORIGIN
+from hpmp.inputs.column_names import DESTINATION, ORIGIN, named_columns
 from hpmp.inputs.columns import listed
 from hpmp.inputs.formats.source import Request, Source, table_source
 from hpmp.inputs.header_words import words
@@ -38,9 +38,10 @@ def as_long_table(source: Source, request: Request) -> Source:
         source.notes.append(f"a square matrix, with each {rows_are} in a row")
 
     guessed = {rows_are: "row label", columns_are: "column label"}
+    is_called_by_corner = named_columns([corner], request.options.columns.get("trucks", ""))
     return replace(
         source,
-        header=[*guessed.values(), CELLS],
+        header=[*guessed.values(), corner if is_called_by_corner else CELLS],
         read=read,
         expected_rows=source.expected_rows * width,
         guessed=guessed,
