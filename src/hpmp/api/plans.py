@@ -26,6 +26,7 @@ from hpmp.siting.partition import join_solutions, partition
 from hpmp.siting.problem import Problem
 from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.sphere import to_xyz
+from hpmp.tables import total_cost
 from hpmp.trips.demand import find_demand
 
 Routes = FilledRoutes | RoutedFlows
@@ -153,7 +154,7 @@ def solve_route_cover(
         warn(f"stations: {counts['far_from_roads']} are too far from a road to be candidates")
     if counts.get("limited"):
         warn("stations: max_plugs and max_grid_kw are not applied here; a study's simulation does")
-    if warning := route_cover.budget_warning(budget, float(sites["cost"].sum())):
+    if warning := route_cover.budget_warning(budget, total_cost(sites)):
         warn(warning)
     problem = Problem(
         sites, roads, routes._trips, study.vehicle.range_km, by_road=detours == "road"

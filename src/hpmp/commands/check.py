@@ -39,6 +39,7 @@ from hpmp.scenarios.grid import plain_key, scenarios_of
 from hpmp.simulation.metrics import require_movement
 from hpmp.siting.sites import gather_sites, mark_candidates
 from hpmp.sphere import to_lat_lon
+from hpmp.tables import total_cost
 from hpmp.trajectories.cleaning import clean
 from hpmp.trajectories.filling import fill
 from hpmp.trajectories.review import review_routes
@@ -189,7 +190,7 @@ class _Checker:
         elif kind == "stations" and self.roads:
             marked = mark_candidates(self.roads, table, self.study.candidates.max_road_distance_km)
             sites, counts = gather_sites(marked, None, self.study.candidates.unit_cost)
-            self.cost_of_all = float(sites["cost"].sum())
+            self.cost_of_all = total_cost(sites)
             _print_counts(counts)
 
     def _try_flows(self, files: list[Path]) -> None:

@@ -4,7 +4,7 @@ from hpmp.models.route_cover import budget_warning
 from hpmp.report.estimates import estimate_sentences
 from hpmp.report.lost_flows import loss_sentences, lost_trucks
 from hpmp.report.naming import CEILING
-from hpmp.report.qualifiers import dollar_sentence, in_words
+from hpmp.report.qualifiers import dollar_sentence
 from hpmp.report.results import Results
 from hpmp.report.route_trust import trust_sentences
 from hpmp.wording import listed, say, to_translate
@@ -72,14 +72,12 @@ def plan_cautions(results: Results, best: str) -> list[str]:
     """What qualifies the headline's plan, beyond the data that it rests on."""
     config = results.config
     sentences: list[str | None] = []
-    timed = results.table("schedule.csv")
-    rows = [] if timed is None else timed.filter(model=best).to_dicts()
-    for row in [] if results.phases else rows:
-        if words := in_words(results.qualifiers(row)):
-            sentences.append(say("In the simulation of this plan: {words}.", words=words))
+    timed = results.schedules.get(best)
+    if timed and not results.phases and (words := results.caution_words(timed)):
+        sentences.append(say("In the simulation of this plan: {words}.", words=words))
     limits = (config["candidates"].get(key) for key in ("max_plugs", "max_grid_kw"))
     has_limits = any(limits) or results.manifest["counts"]["stations"].get("limited")
-    if has_limits and not rows and not results.phases:
+    if has_limits and not timed and not results.phases:
         sentences.append(
             say(
                 "The sites' limits are not applied to the plugs and power shown, since this plan "
@@ -88,7 +86,7 @@ def plan_cautions(results: Results, best: str) -> list[str]:
         )
     (ceiling,) = (row for row in results.headline_rows if row["model"] == CEILING)
     sentences.append(budget_warning(results.budget, ceiling["cost"]))
-    if timed is not None or results.phases:
+    if results.schedules or results.phases:
         sentences.append(dollar_sentence(config["money"]))
     return list(filter(None, sentences))
 

@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 
 from hpmp.report.clock_charts import load_chart, telling_day, timeline_chart
 from hpmp.report.clock_words import clock_sentences, prices_in_words, rules_in_words, scheduled_row
-from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results
 from hpmp.schedule.keys import Money
 from hpmp.schedule.money import yearly_loss
@@ -25,8 +24,8 @@ def clock_section(results: Results, best: str, listed: int) -> dict[str, Any] | 
         "model": model,
         "row": row,
         "totals": [
-            each | {"qualifiers": in_words(results.qualifiers(each))}
-            for each in results.read("schedule.csv").to_dicts()
+            each | {"qualifiers": results.caution_words(each)}
+            for each in results.schedules.values()
         ],
         "sentences": clock_sentences(results, row),
         "rules": rules_in_words(results.config),

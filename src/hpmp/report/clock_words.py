@@ -31,9 +31,7 @@ _SHIFT_ENDS = to_translate(
 
 def scheduled_row(results: Results, best: str) -> Row | None:
     """Of the plan picked, or else of the first that has a schedule."""
-    table = results.table("schedule.csv")
-    rows = [] if table is None else table.to_dicts()
-    return min(rows, key=lambda row: row["model"] != best, default=None)
+    return min(results.schedules.values(), key=lambda row: row["model"] != best, default=None)
 
 
 def clock_sentences(results: Results, row: Row) -> list[str]:

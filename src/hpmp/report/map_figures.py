@@ -30,7 +30,7 @@ def sized_plan(results: Results, model: str) -> Sized:
         scale = results.config["sizing"]["fleet_scale"]
         return Sized(stations, {"figures_from": "formula", "fleet_scale": scale})
     stations = _with_figures(stations, sites.select(pl.col("^(station_id|overflows)$")))
-    return Sized(stations, _simulation(results, schedule_of(results, model) or {}))
+    return Sized(stations, _simulation(results, results.schedules[model]))
 
 
 def sized_phase(results: Results, phase: Row) -> Sized:
@@ -40,12 +40,6 @@ def sized_phase(results: Results, phase: Row) -> Sized:
     stations = _with_figures(plan.join(sites, "station_id", "semi", maintain_order="left"), sites)
     own = {name: phase[name] for name in ("phase", "electric_share")}
     return Sized(stations, _simulation(results, phase) | own)
-
-
-def schedule_of(results: Results, model: str) -> Row | None:
-    """Returns a plan's row of schedule.csv, if it is simulated."""
-    table = results.table("schedule.csv")
-    return None if table is None else next(iter(table.filter(model=model).to_dicts()), None)
 
 
 def _simulation(results: Results, totals: Row) -> Row:

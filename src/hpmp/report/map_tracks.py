@@ -5,10 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from hpmp.report.map_figures import schedule_of, sized_phase
+from hpmp.report.map_figures import sized_phase
 from hpmp.report.map_stations import SiteList
 from hpmp.report.naming import CEILING, label
-from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results
 from hpmp.report.what_if import WhatIf, value_name
 from hpmp.wording import amount, large, percent, rough, say, stated_percent
@@ -63,7 +62,7 @@ def _phases(results: Results, sites: SiteList) -> dict[str, Any]:
                 phase=row["phase"],
                 share=stated_percent(row["electric_share"]),
             ),
-            "caution": _caution(in_words(results.qualifiers(row))),
+            "caution": _caution(results.caution_words(row)),
             "stations": sites.sized_set(sized_phase(results, row)),
         }
         for row in rows
@@ -110,8 +109,8 @@ def _plans(results: Results, best: str) -> dict[str, Any]:
     rows = sorted(results.headline_rows, key=lambda row: (row["model"] == CEILING, row["cost"]))
     stops = []
     for model in (row["model"] for row in rows):
-        totals = schedule_of(results, model)
-        caution = _caution(in_words(results.qualifiers(totals))) if totals else None
+        totals = results.schedules.get(model)
+        caution = _caution(results.caution_words(totals)) if totals else None
         stops.append({"plan": model, "label": label(model), "caution": caution})
     track = _track("plans", say("Plans"), _scores(results, rows[0]["unseen_drivers"]), rows, stops)
     return track | {"start": [row["model"] for row in rows].index(best)}

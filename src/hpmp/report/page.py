@@ -179,8 +179,9 @@ def _first_stations(
 def _with_no_new_station(results: Results, rollout: pl.DataFrame | None) -> list[float]:
     """The two shares that the build order starts from."""
     names = [f"{name}_before" for name in ("best_coverage", results.km_share.column)]
-    has_them = rollout is not None and len(rollout) and names[0] in rollout.columns
-    return list(rollout.select(names).row(0)) if rollout is not None and has_them else []
+    if rollout is None or rollout.is_empty() or names[0] not in rollout.columns:
+        return []
+    return list(rollout.select(names).row(0))
 
 
 def _interval(row: Mapping[str, Any]) -> str:

@@ -22,6 +22,7 @@ AMOUNTS = (
     "price_per_kwh",
 )
 TERMS = ("years", "interest", "upkeep")
+_DEFAULTS = Money()
 _DOLLARS = ("USD", "US$", "$", "DOLLAR", "DOLLARS")
 # By the name that a table's column `cautions` gives it, each in a few words.
 _PHRASES = to_translate(
@@ -70,7 +71,7 @@ def in_words(found: Mapping[str, float]) -> str:
 
 def default_prices(money: Row) -> list[str]:
     """The keys of `money` that are at their defaults, which are assumptions."""
-    return [key for key in (*AMOUNTS, *TERMS) if money[key] == getattr(Money(), key)]
+    return [key for key in (*AMOUNTS, *TERMS) if money[key] == getattr(_DEFAULTS, key)]
 
 
 def dollar_prices(money: Row) -> list[str]:

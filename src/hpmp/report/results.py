@@ -10,7 +10,7 @@ import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.report.naming import staged_model
-from hpmp.report.qualifiers import qualifiers
+from hpmp.report.qualifiers import in_words, qualifiers
 from hpmp.storage import read_json
 from hpmp.tables import read_csv
 from hpmp.wording import counted, say, trucks_a_day
@@ -108,6 +108,16 @@ class Results:
 
     def qualifiers(self, row: Mapping[str, Any]) -> dict[str, float]:
         return qualifiers(row, self.config["money"], self.config["sizing"]["fleet_scale"])
+
+    def caution_words(self, row: Mapping[str, Any]) -> str:
+        """What qualifies a simulated result, in a few words; empty if nothing does."""
+        return in_words(self.qualifiers(row))
+
+    @cached_property
+    def schedules(self) -> dict[str, dict[str, Any]]:
+        """The row of schedule.csv for each plan that is simulated."""
+        table = self.table("schedule.csv")
+        return {} if table is None else {row["model"]: row for row in table.to_dicts()}
 
     @cached_property
     def off_road_places(self) -> list[dict[str, Any]]:

@@ -14,7 +14,6 @@ from hpmp.report.choice import headline_choice
 from hpmp.report.clock_words import clock_sentences, scheduled_row
 from hpmp.report.credits import credit_lines
 from hpmp.report.phases import phase_cautions, phase_sentences
-from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results
 from hpmp.report.summary import answer
 from hpmp.report.what_if import WhatIf, value_name
@@ -93,7 +92,7 @@ def _phases(results: Results) -> list[str]:
         ]
         for row in results.phases
     ]
-    cautions = [in_words(results.qualifiers(row)) for row in results.phases]
+    cautions = [results.caution_words(row) for row in results.phases]
     return _aligned([head, *rows], cautions) if rows else []
 
 

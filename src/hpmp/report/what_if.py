@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from hpmp.report.naming import label
-from hpmp.report.qualifiers import in_words
 from hpmp.report.results import Results, headline_detour_km
 from hpmp.scenarios.steady import NEARBY_KM
 from hpmp.wording import amount, counted, large, listed, percent, say
@@ -60,7 +59,7 @@ class WhatIf:
         if "scenario_schedules.csv" not in self._results.manifest["results"]:
             return rows
         timed = self._table("scenario_schedules.csv")
-        words = [in_words(self._results.qualifiers(row)) for row in timed.to_dicts()]
+        words = [self._results.caution_words(row) for row in timed.to_dicts()]
         timed = timed.select(
             *self.keys,
             *("model", "grid_mw", "extra_share_median", "currency"),

@@ -188,7 +188,7 @@ def _hop_on(
         buys = leave_kwh > label.kwh + _SHORT_KWH / 2
         if is_site and (not buys or (stop.kind == BREAK and hours > stop.least_h)):
             continue
-        if stop.duty.shift_h + hours > rules.shift_h + TINY and hours < rules.rest_h:
+        if not has_time_for(stop.duty, rules, hours) and hours < rules.rest_h:
             if not is_site or (label.shift_h > 0 and stop.kind != PARK):
                 continue
             hours = rules.rest_h  # not even a whole shift is enough
