@@ -50,6 +50,19 @@ def test_a_corner_that_names_only_the_destination_is_warned_of(tmp_path):
     assert suggested_formulas(reading.warnings[0]) == ["from \\ to", "to \\ from"]
 
 
+@pytest.mark.parametrize(
+    "corner", ["vers \\ de", "attraction/production", "From (columns) / To (rows)", "j\\i"]
+)
+def test_a_corner_may_put_the_origins_in_the_columns(tmp_path, corner):
+    reading = flows(tmp_path, f"{corner},a,b | a,0,3 | b,0,0", period="day")
+    assert (reading.table.rows(), reading.warnings) == ([("b", "a", 3)], [])
+
+
+def test_a_corner_whose_two_words_are_not_understood_is_warned_of(tmp_path):
+    reading = flows(tmp_path, "dokad \\ skad,a,b | a,0,3 | b,0,0", period="day")
+    assert "its rows are taken for the origins" in reading.warnings[0]
+
+
 def test_a_corner_that_names_another_measure_is_refused(tmp_path):
     text = "minutes,a,b | a,0,3 | b,0,0"
     assert "set reading.flows.columns.trucks to 'cells'" in refusal(flows, tmp_path, text)

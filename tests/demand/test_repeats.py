@@ -63,6 +63,15 @@ def test_rivals_need_a_choice_and_each_cure_works(tmp_path, read, name, first, s
     assert [volumes(read(*table, repeats=how)) for how in ("add", "average")] == [[70], [35]]
 
 
+@pytest.mark.parametrize("name", ["load_case", "demand_scenario", "time"])
+def test_a_label_with_the_name_of_a_measure_is_asked_about(tmp_path, name):
+    text = f"from,to,{name},trucks_per_day | a,b,1,40 | a,b,2,30 | b,a,1,20 | b,a,2,10"
+    where = suggested_where(refusal(flows, tmp_path, text))
+    assert volumes(flows(tmp_path, text, where=where)) == [30, 10]
+    trips = f"{text} | a,b,1,5"
+    assert volumes(flows(tmp_path, trips)) == [75, 30]
+
+
 def test_years_are_averaged_after_the_directions_are_added(tmp_path):
     rows = "2030,N,40 | 2030,S,30 | 2031,N,60 | 2031,S,0"
     assert volumes(site(tmp_path, "year,dir,trucks_per_day", rows, repeats="average")) == [65]
@@ -73,6 +82,7 @@ def test_years_are_averaged_after_the_directions_are_added(tmp_path):
     [
         ("mode,daily trips", "1,70 | 2,900", 70),
         ("mode,daily trips", "truck,70 | light truck,20 | car,900", 70),
+        ("purpose,daily trips", "commute,900 | truck,70", 70),
         ("commodity,trucks_per_day", "00,70 | 01,40 | 02,30", 70),
     ],
 )
@@ -112,6 +122,18 @@ def test_two_carriageways_are_one_site(tmp_path):
     assert (reading.counts["read"], reading.counts["joined_rows"]) == (6, 3)
 
 
+def test_counts_that_mostly_stand_in_pairs_are_asked_about(tmp_path):
+    pairs = (
+        "id,lat,lon,kierunek,trucks_per_day | 1,-15,-47,L,40 | 2,-15,-47.0003,P,30 | "
+        "3,-16,-47,L,20 | 4,-16,-47.0003,P,10"
+    )
+    assert "differ in column 'kierunek'" in refusal(counts, tmp_path, pairs)
+    assert volumes(counts(tmp_path, pairs, repeats="add")) == [70, 30]
+    assert volumes(counts(tmp_path, pairs, repeats="keep")) == [40, 30, 20, 10]
+    lone = "".join(f" | {n},{-12 - n},-47,L,5" for n in range(5, 9))
+    assert len(counts(tmp_path, pairs + lone).table) == 8
+
+
 def test_counts_of_one_place_that_nothing_tells_apart(tmp_path):
     table = tmp_path, "trucks_per_day", "40 | 30"
     assert "add if they are directions, or else to keep" in site(*table).warnings[0]
@@ -125,7 +147,7 @@ def test_one_id_in_two_places(tmp_path):
     assert volumes(counts(tmp_path, text, columns={"count_id": ""})) == [40, 30]
 
 
-@pytest.mark.parametrize("last", ["Total,,,,70", ",Summe,-31,-94,70", ",,Gesamt,,70"])
+@pytest.mark.parametrize("last", ["Total,,,,70", ",Summe,-31,-94,70", ",,Gesamt,,70", "x,,,,70"])
 def test_a_total_is_no_count(tmp_path, last):
     text = f"id,name,lat,lon,trucks_per_day | 1,Total,-15,-47,40 | 2,x,-16,-47,30 | {last}"
     reading = counts(tmp_path, text)

@@ -27,6 +27,10 @@ def with_statuses(folder, statuses, header="status", **options):
         ("status", "live", ["announced", "Out of order", "not in use", "Temporarily unavailable"]),
         ("situação", "Em operação", ["Fora de operação", "Em construção", "Inativo"]),
         ("active", "1", ["0", "no", "false"]),
+        ("in_service", "Y", ["N"]),
+        ("planned", "no", ["yes"]),
+        ("is_closed", "0", ["1"]),
+        ("availability", "Available", ["Planned"]),
         ("estado", "Operativo", ["Fuera de servicio", "Planificado"]),
         ("Site state", "Open", ["Temporarily closed", "Coming soon"]),
     ],
@@ -37,7 +41,14 @@ def test_a_status_is_understood(tmp_path, header, working, others):
 
 
 @pytest.mark.parametrize(
-    ("header", "values"), [("estado", ["São Paulo", "Pará"]), ("real estate", ["yes", "no"])]
+    ("header", "values"),
+    [
+        ("estado", ["São Paulo", "Pará"]),
+        ("state", ["OK", "TX"]),
+        ("real estate", ["yes", "no"]),
+        ("closed_on_sunday", ["yes", "no"]),
+        ("status_date", ["2031-01-01", "2031-01-02"]),
+    ],
 )
 def test_a_column_that_is_only_named_like_a_status_rules_nothing_out(tmp_path, header, values):
     reading = with_statuses(tmp_path, values, header)
@@ -54,11 +65,17 @@ def test_statuses_under_any_other_header_get_a_warning_whose_cures_work(tmp_path
         assert (len(reading.table), reading.warnings) == (kept, [])
 
 
-def test_an_unknown_status_in_a_column_found_by_its_cells_is_asked_about(tmp_path):
-    values = ["Operativo", "Planificado", "w trakcie"]
-    message = refusal(with_statuses, tmp_path, values, "estado")
-    assert "'w trakcie' in column 'estado'" in message
-    assert len(with_statuses(tmp_path, values, "estado", where=suggested_where(message)).table) == 1
+@pytest.mark.parametrize("header", ["estado", "Status der Ladeeinrichtung", "STATUS_CD"])
+def test_the_cure_for_an_unknown_status_keeps_what_is_known_to_work(tmp_path, header):
+    values = ["w trakcie", "Operativo"]
+    message = refusal(with_statuses, tmp_path, values, header)
+    assert f"'w trakcie' in column {header!r}" in message
+    cured = with_statuses(tmp_path, values, header, where=suggested_where(message))
+    assert cured.table["station_id"].to_list() == ["1"]
+
+
+def test_a_list_may_hold_only_planned_chargers(tmp_path):
+    assert with_statuses(tmp_path, ["planned", "planned"], "state").table.is_empty()
 
 
 @pytest.mark.parametrize("status", ["w trakcie", "2", "open 2031", "unknown"])

@@ -30,11 +30,13 @@ from hpmp.inputs.vocabulary import (
 # A row's labels are its cells in the columns that neither measure nor place it. Such a column
 # bears one of these before the file's name for it.
 DIRECTION, PART, TIME, OTHER = "direction: ", "part: ", "time: ", "other: "
+FEW_NUMBERS = "few numbers: "  # named as a measure is, as `load_case` is, but perhaps a label
 VOLUME = "trucks_per_day"
 _FILE_YEAR = f"{TIME}the year in the file's name"
 _NAME_WORDS = VOCABULARY | CARGO | TIMES
 _WHOLE = TOTALS | BOTH_DIRECTIONS | {"all", "alle", "todos", "tous"}
 _LEAST_ROWS_WITH_A_TOTAL = 3
+_MOST_LABELS = 50
 
 
 def label_columns(
@@ -46,6 +48,8 @@ def label_columns(
         text = as_text(cells[theirs(name)]).fill_null("")
         if role := PART if name in class_columns else _role(name, text.unique()):
             labels.append(text.alias(role + name))
+        elif 1 < text.n_unique() <= min(_MOST_LABELS, len(text) / 2):
+            labels.append(text.alias(FEW_NUMBERS + name))
     years = [" ".join(re.findall(rf"(?<!\d){YEAR}(?!\d)", p.names[-1])) for p in tables.parts]
     if len(set(years)) > 1:
         labels.append(pl.Series(_FILE_YEAR, years).gather(cells["file"]))
@@ -120,6 +124,12 @@ def unexplained_repeats(tables: Tables, rows: pl.DataFrame, key: Sequence[str]) 
         (name, alike, [*key, *parts])
         for name in with_role(rows, OTHER)
         if not _numbers_rows(name, rows[name])
+    ]
+    # A measure may repeat within a pair. A label stands once in each.
+    suspects += [
+        (name, alike, [*key, *parts])
+        for name in with_role(rows, FEW_NUMBERS)
+        if not alike.select(*key, *parts, name).is_duplicated().any()
     ]
     for name, among, same in suspects:
         differing = among.filter(pl.col(name).n_unique().over(same) > 1)

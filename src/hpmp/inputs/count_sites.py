@@ -26,7 +26,7 @@ def one_row_a_site(tables: Tables, rows: pl.DataFrame, options: CountOptions) ->
     by_place = pl.when(pl.col("lat").is_not_null()).then(first.over(_PLACE)).otherwise("number")
     rows = rows.with_columns(site=by_place)
     by_id = pl.when(ids.is_not_null()).then(pl.col("site").min().over(ids)).otherwise("site")
-    rows = _with_other_carriageway(rows.with_columns(site=by_id))
+    rows = _with_neighbours(rows.with_columns(site=by_id))
     _refuse_scattered(tables, rows)
     rows = breakdowns.without_counted_twice(tables, rows, _SITE)
     if options.repeats is None:
@@ -43,29 +43,45 @@ def one_row_a_site(tables: Tables, rows: pl.DataFrame, options: CountOptions) ->
     return firsts.drop(VOLUME).join(volumes, on="site").sort("number")
 
 
-def _with_other_carriageway(rows: pl.DataFrame) -> pl.DataFrame:
-    """Join two sites that lie side by side, and count one direction each."""
+def _with_neighbours(rows: pl.DataFrame) -> pl.DataFrame:
+    """Join two sites that lie side by side, and count one direction each.
+
+    With no column of directions, a table whose sites mostly stand in pairs is joined too, so that
+    the column which tells a pair's rows apart is asked about.
+    """
+    directions = breakdowns.with_role(rows, DIRECTION)
+    for name in directions:
+        joined = _side_by_side(_one_way(rows, name), name)
+        rows = rows.with_columns(pl.col("site").replace(joined)) if joined else rows
+    if not directions:
+        sites = rows.unique("site", keep="first", maintain_order=True)
+        if 2 * len(joined := _side_by_side(sites)) > sites.height / 2:
+            rows = rows.with_columns(pl.col("site").replace(joined))
+    return rows
+
+
+def _side_by_side(sites: pl.DataFrame, direction: str | None = None) -> dict[int, int]:
+    """For two points of one road that are each other's nearest, the later site and the earlier."""
     from scipy.spatial import KDTree
 
-    for name in breakdowns.with_role(rows, DIRECTION):
-        lone = _one_way(rows, name).drop_nulls("lat").filter(pl.col("line").is_null())
-        if lone.height < 2:
-            continue
-        xyz, label, road = to_xyz(lone["lat"], lone["lon"]), lone[name], lone["highway"]
-        near = KDTree(xyz).query(xyz, min(lone.height, 8))[1]
-        km, partner = great_circle_km(xyz[:, None], xyz[near]), {}
-        for one in range(lone.height):
-            others = near[one, km[one] <= CARRIAGEWAYS_KM].tolist()
-            opposite = (o for o in others if road[o] == road[one] and _oppose(label[one], label[o]))
-            partner[one] = next(opposite, None)
-        sites = lone["site"]
-        joined = {
-            sites[one]: sites[other]
-            for one, other in partner.items()
-            if other is not None and other < one and partner[other] == one
-        }
-        rows = rows.with_columns(pl.col("site").replace(joined)) if joined else rows
-    return rows
+    sites = sites.drop_nulls("lat").filter(pl.col("line").is_null())
+    if sites.height < 2:
+        return {}
+    xyz, road = to_xyz(sites["lat"], sites["lon"]), sites["highway"].to_list()
+    label = sites[direction].to_list() if direction else None
+    near = KDTree(xyz).query(xyz, min(sites.height, 8))[1]
+    is_close = great_circle_km(xyz[:, None], xyz[near]) <= CARRIAGEWAYS_KM
+
+    def partner(one: int) -> int | None:
+        others = (o for o in near[one, is_close[one]].tolist() if o != one and road[o] == road[one])
+        return next((o for o in others if not label or _oppose(label[one], label[o])), None)
+
+    number, partners = sites["site"].to_list(), list(map(partner, range(sites.height)))
+    return {
+        number[one]: number[other]
+        for one, other in enumerate(partners)
+        if other is not None and other < one and partners[other] == one
+    }
 
 
 def _oppose(one: str, other: str) -> bool:

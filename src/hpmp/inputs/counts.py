@@ -42,8 +42,10 @@ def read_counts(
     is_placed = pl.col("fault").is_null()
     # A site may be called Total, after a fuel station.
     is_sum = (2 * pl.col(VOLUME) - pl.sum(VOLUME)).abs() <= 0.002 * pl.sum(VOLUME)
+    is_sum = is_sum.fill_null(False)
     is_total = pl.col("count_id").str.contains(screening.TOTAL).fill_null(False)
-    is_total |= pl.col("says_total") & (~is_placed | is_sum.fill_null(False))
+    is_total |= pl.col("says_total") & (~is_placed | is_sum)
+    is_total |= ~is_placed & is_sum & (pl.len() > 2)
     counted = rows.filter(~is_total).with_row_index("number", 1)
     counted = counted.with_columns(pl.when(is_placed).then(pl.col("lat", "lon", "line")))
     table = one_row_a_site(tables, counted, options).select(

@@ -22,6 +22,7 @@ from hpmp.inputs.vocabulary import (
 DAYS = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
 YEAR = r"(?:19|20)\d\d"
 _YEAR_WORDS = ("year", "yr", "ano", "jahr", "annee", "anno")
+_UNIT = r"[(\[]\s*([A-Za-z]{1,3}|[A-Za-z]+(?=\.))\.?\s*[)\]]"
 _SEPARATOR = r"[,.'’ ]?"
 # Signs and figures, and the words that they stand for.
 _SPELLED_OUT = (
@@ -32,6 +33,7 @@ _SPELLED_OUT = (
     (r"/\s*(d|j|24\s*h)\b", "day"),
     (r"/\s*(a|y)\b", "year"),
     (r"(?<!\d)\d\d?([.,_]\d)?\s*t(onnes?)?(?![a-z])", ""),  # a class of trucks by weight
+    (r"^\W*(value|valor|weight)\W*$", "count"),  # after another word, they are money and mass
     (r"(?<![a-z])nb(?![a-z])(?=[^a-z]*$)", "northbound"),  # elsewhere, French for number
 )
 _VOLUMES = {Kind.TRUCKS, Kind.ALL_VEHICLES, Kind.OTHER_VEHICLES, Kind.VOLUME}
@@ -48,6 +50,8 @@ class Quantity:
     scale: float
     """What a number must be multiplied by to give vehicles, tonnes, kW or money."""
     names_a_year: bool
+    unknown_unit: str | None
+    """An abbreviation in brackets that is not understood, as in `volume (bbl)`."""
 
     @property
     def is_share(self) -> bool:
@@ -72,7 +76,7 @@ def quantity_of(header: str) -> Quantity:
     """Read a header by its whole words."""
     for pattern, word in _SPELLED_OUT:
         header = re.sub(pattern, f" {word} ", header, flags=re.I)
-    words = known_words(header, VOCABULARY)
+    words = [_in_full(word) for word in known_words(header, VOCABULARY)]
     is_year = [re.fullmatch(YEAR, word) is not None for word in words]
     # `trucks_year_2019` may be a day's trucks in that year, but not so `trucks_per_year_2019`.
     periods = {
@@ -81,18 +85,25 @@ def quantity_of(header: str) -> Quantity:
         if word in PERIODS
         and not (word in _YEAR_WORDS and any(is_year[at:][:2]) and not _is_per(words, at))
     }
+    unknown = [w for w, year in zip(words, is_year, strict=True) if not (w in VOCABULARY or year)]
     units = SCALES.items(), TONNES_PER_UNIT.items()
     return Quantity(
         tuple(words),
         frozenset(KINDS[word] for word in words if word in KINDS),
-        tuple(
-            w for w, year in zip(words, is_year, strict=True) if w not in VOCABULARY and not year
-        ),
+        tuple(unknown),
         # The shortest, for the sake of "annual average daily traffic".
         min(periods, key=DAYS.__getitem__, default=None),
         math.prod(size for unit in units for word, size in unit if word in words),
         any(is_year),
+        next((unit for unit in re.findall(_UNIT, header) if unit.lower() in unknown), None),
     )
+
+
+def _in_full(word: str) -> str:
+    """The scale that a word such as `thous` is short for, or else the word."""
+    fitting = {size: scale for scale, size in SCALES.items() if scale.startswith(word)}
+    is_clear = word not in VOCABULARY and len(word) > 3 and len(fitting) == 1
+    return fitting.popitem()[1] if is_clear else word
 
 
 def kw_per_unit(header: str) -> float:

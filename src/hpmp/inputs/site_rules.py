@@ -1,28 +1,25 @@
 """Stations that their publisher marks as shut, closed to trucks, or selling the wrong fuel."""
 
-import re
-
 import polars as pl
 
 from hpmp.errors import InputError
 from hpmp.inputs.access import closed_to_trucks
-from hpmp.inputs.column_names import plain_name
 from hpmp.inputs.columns import listed
 from hpmp.inputs.publishers import credited, find_rule
 from hpmp.inputs.row_filter import where_cure
-from hpmp.inputs.statuses import MAY_BE_STATUS, Status, are_statuses, status_of
+from hpmp.inputs.statuses import Evidence, Status, status_evidence, status_of
 from hpmp.inputs.tables import Form, Tables, theirs
 from hpmp.inputs.values.cells import as_text
 
 REASONS = ("not_in_service", "not_electric", "no_diesel", "closed_to_trucks")
-_UNCLEAR, _STATUS_COLUMN = "unclear_status", "status_column"
+_STATUS, _UNCLEAR, _STATUS_COLUMN = "status", "unclear_status", "status_column"
 # A site that is only planned may well get chargers.
 _UNUSABLE = {"existing": (Status.SHUT, Status.PLANNED), "stations": (Status.SHUT,)}
 
 
 def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
     """A column for each reason that applies: whether the row gives it; null where it is blank."""
-    key, verdicts = tables.request.key, {}
+    key, verdicts, statuses = tables.request.key, {}, pl.repeat(None, len(cells), eager=True)
     names = {"product": form.name("product"), "status": _status_column(tables, cells, form)}
     for ours in filter(names.get, names):
         name = names[ours]
@@ -32,6 +29,7 @@ def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
             verdicts[ours] = _among(text, unusable).alias(rule.reason)
         elif ours == "status" and key in _UNUSABLE and name not in tables.selected_by:
             verdicts[ours], verdicts[_UNCLEAR] = _judge_status(tables, text, name)
+            statuses = text
     if key in _UNUSABLE and tables.request.options.columns.get("access") != "":
         closed = closed_to_trucks(cells, form, are_chargers=key == "existing")
         verdicts |= {"access": closed} if closed.any() else {}
@@ -45,6 +43,7 @@ def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
         tables.note(f"holds data from {publisher}")
     return [
         *verdicts.values(),
+        statuses.cast(pl.String).alias(_STATUS),
         pl.repeat(names["status"], len(cells), eager=True).alias(_STATUS_COLUMN),
     ]
 
@@ -54,13 +53,12 @@ def _status_column(tables: Tables, cells: pl.DataFrame, form: Form) -> str:
     request = tables.request
     if form.name("status") or request.key != "existing" or "status" in request.options.columns:
         return form.name("status")
-    found = [
-        name
+    evidence = {
+        name: status_evidence(name, as_text(cells[theirs(name)].unique()).drop_nulls().to_list())
         for name in sorted(set(form.others) - tables.selected_by)
-        if cells[theirs(name)].dtype == pl.String
-        and are_statuses(as_text(cells[theirs(name)]).drop_nulls().unique().to_list())
-    ]
-    named = [name for name in found if re.search(MAY_BE_STATUS, plain_name(name))]
+    }
+    found = [name for name in evidence if evidence[name]]
+    named = [name for name in found if evidence[name] is Evidence.SURE]
     if len(named) == 1:
         tables.note_choice(form, "status", repr(named[0]), named)
         return named[0]
@@ -102,9 +100,10 @@ def ask_about_statuses(tables: Tables, rows: pl.DataFrame) -> None:
     file, row, name = open_.sort("file", "row")["file", "row", _STATUS_COLUMN].row(0)
     setting = tables.request.setting
     values = open_[_UNCLEAR].unique().sort().to_list()
+    working = rows.filter(~pl.col("not_in_service"))[_STATUS].unique().sort().to_list()
     problem = (
         f"it is not known whether {listed(values, 5)} in column {name!r} means in service: list "
-        f"all the values that do {where_cure(tables.request, name, values[:1])}, or set "
+        f"all the values that do {where_cure(tables.request, name, working or values[:1])}, or set "
         f'{setting("columns.status")} to "" to keep every row'
     )
     if tables.request.key == "existing":

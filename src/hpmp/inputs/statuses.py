@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Collection
-from enum import Enum, auto
+from enum import Enum, IntEnum, auto
 
 from hpmp.inputs.column_names import plain_name
-from hpmp.inputs.header_words import known_words
-from hpmp.inputs.vocabulary import word_set
+from hpmp.inputs.header_words import known_words, words
+from hpmp.inputs.vocabulary import TIMES, word_set
 
 
 class Status(Enum):
@@ -27,7 +27,7 @@ _CODES = {
     },
 }
 # A 1 is a yes only under a header that asks, such as `active`.
-_FLAGS = {"1": Status.IN_SERVICE, "0": Status.SHUT}
+_YES, _NO = word_set("1 y yes true ja sim oui"), word_set("0 n no false nein nao non")
 _IN_SERVICE = word_set(
     "operational operative operating operation open opened active live available service use "
     "existing built installed commissioned online working ok charging occupied reserved blocked "
@@ -50,9 +50,10 @@ _SHUT = (
     "geschlossen|abgebaut|ferme|cerrad|dismantled|retired"
 )
 _KNOWN = _IN_SERVICE | _FILLERS | _NEGATIONS | {"order"}
-_YES_OR_NO = word_set("1 0 yes true ja sim oui") | _NEGATIONS
+_STATUS_WORDS = word_set("status statut stato situacao situacion zustand")
 # Headers that may mean a status, or something else: `state` and `estado` are also regions.
-MAY_BE_STATUS = "stat(?!ion)|estad|situa|zustand|etat|condi|phase|stage|lifecycle"
+_MAY_BE_STATUS = "stat(?!ion)|estad|situa|zustand|etat|condi|phase|stage|lifecycle|availab"
+_NOT_WORKING = Status.PLANNED, Status.SHUT
 _MOST_STATUSES = 30  # a column with more distinct values is free text
 
 
@@ -64,10 +65,15 @@ def status_of(column: str, cell: str) -> Status | None:
     name, code = plain_name(column), cell.casefold().removesuffix(".0")
     codes = next((codes for header, codes in _CODES.items() if re.fullmatch(header, name)), {})
     if not re.search("stat|situa|zustand|etat", name):
-        codes = _FLAGS
-    if code in codes:
-        return codes[code]
-    found = set(known_words(cell.replace("OUTOFORDER", "out of order"), _KNOWN))
+        asked = _in_words(column) or Status.IN_SERVICE
+        opposite = Status.SHUT if asked is Status.IN_SERVICE else Status.IN_SERVICE
+        codes = dict.fromkeys(_YES, asked) | dict.fromkeys(_NO, opposite)
+        code = plain_name(code)
+    return codes.get(code) or _in_words(cell)
+
+
+def _in_words(text: str) -> Status | None:
+    found = set(known_words(text.replace("OUTOFORDER", "out of order"), _KNOWN))
     for status, starts in ((Status.PLANNED, _PLANNED), (Status.SHUT, _SHUT)):
         if any(re.match(starts, word) for word in found):
             return status
@@ -76,9 +82,25 @@ def status_of(column: str, cell: str) -> Status | None:
     return None
 
 
-def are_statuses(values: Collection[str]) -> bool:
-    """Whether a column's distinct values say, in words, that some sites work and others do not."""
-    if len(values) > _MOST_STATUSES:
-        return False
-    found = {status_of("status", cell) for cell in values if plain_name(cell) not in _YES_OR_NO}
-    return Status.IN_SERVICE in found and not found.isdisjoint({Status.PLANNED, Status.SHUT})
+class Evidence(IntEnum):
+    """How surely a column holds statuses."""
+
+    NONE = 0
+    POSSIBLE = 1
+    SURE = 2
+
+
+def status_evidence(column: str, values: Collection[str]) -> Evidence:
+    """Judge a column that has none of the usual names, by its header and its distinct values."""
+    header = set(words(column))
+    if not 0 < len(values) <= _MOST_STATUSES or header & TIMES:
+        return Evidence.NONE
+    worded = [cell for cell in values if plain_name(cell.removesuffix(".0")) not in _YES | _NO]
+    if not worded and len(header - _FILLERS) == 1 and _in_words(column) in _NOT_WORKING:
+        return Evidence.SURE
+    # `OK` is Oklahoma.
+    found = {_in_words(cell) for cell in worded if len(cell) > 3} - {None}
+    if header & _STATUS_WORDS or (found and re.search(_MAY_BE_STATUS, plain_name(column))):
+        return Evidence.SURE
+    is_mixed = Status.IN_SERVICE in found and not found.isdisjoint(_NOT_WORKING)
+    return Evidence.POSSIBLE if is_mixed else Evidence.NONE

@@ -44,6 +44,8 @@ def truck_rows(tables: Tables, cells: pl.DataFrame, form: Form) -> TruckRows:
         if not (_names_classes(name) or _holds_classes(name, verdicts)):
             continue
         columns.append(name)
+        if _names_cargo(name):  # cars may be what the trucks carry
+            verdicts = {label: verdict or None for label, verdict in verdicts.items()}
         if name in tables.selected_by:
             is_selected = True
         elif kept := _trucks_among(tables, cells, form, name, verdicts):
@@ -80,13 +82,13 @@ def _trucks_among(
 def _names_classes(name: str) -> bool:
     found = set(known_words(name, _NAME_WORDS))
     kinds = quantity_of(name).kinds
-    if found & CARGO or kinds & {Kind.OTHER_MEASURE, Kind.SHARE, Kind.PER_CENT, Kind.VOLUME}:
+    if _names_cargo(name) or kinds & {Kind.OTHER_MEASURE, Kind.SHARE, Kind.PER_CENT, Kind.VOLUME}:
         return False
     return bool(found & MODES or (found & CLASS_NOUNS and kinds & {Kind.ALL_VEHICLES, Kind.TRUCKS}))
 
 
 def _holds_classes(name: str, verdicts: dict[str, bool | None]) -> bool:
-    """Whether most labels name vehicles, and the column is not one of goods, such as cars."""
+    """Whether most labels name vehicles. In a column of goods, trucks must be among them."""
     vehicles = {Kind.TRUCKS, Kind.OTHER_VEHICLES}
     named = [
         label
@@ -95,8 +97,12 @@ def _holds_classes(name: str, verdicts: dict[str, bool | None]) -> bool:
         and (quantity := quantity_of(label)).kinds & vehicles
         and not quantity.unknown
     ]
-    is_cargo = not CARGO.isdisjoint(known_words(name, _NAME_WORDS))
+    is_cargo = _names_cargo(name) and not any(verdicts[label] for label in named)
     return bool(named) and 2 * len(named) >= len(verdicts) and not is_cargo
+
+
+def _names_cargo(name: str) -> bool:
+    return not CARGO.isdisjoint(known_words(name, _NAME_WORDS))
 
 
 def _is_truck(label: str) -> bool | None:

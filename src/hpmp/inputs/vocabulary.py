@@ -35,13 +35,15 @@ PERIODS = {
     **dict.fromkeys(word_set("taglich jour journalier giorno dag 24h"), "day"),
     **dict.fromkeys(word_set("week weekly semana semanal woche semaine"), "week"),
     **dict.fromkeys(word_set("month monthly mes mensal monat mois"), "month"),
-    **dict.fromkeys(word_set("year yearly yr annum annual anual ano jahr jahrlich"), "year"),
+    **dict.fromkeys(
+        word_set("year yearly yr annum annual annually anual ano jahr jahrlich"), "year"
+    ),
     **dict.fromkeys(word_set("an annee annuel anno jaar pa"), "year"),
 }
 SCALES = {
     **dict.fromkeys(word_set("hundreds"), 1e2),
     **dict.fromkeys(word_set("thousand thousands thsd ths k kt ktons ktonnes keur kusd"), 1e3),
-    **dict.fromkeys(word_set("mil milhar milhares tsd tausend millier milliers"), 1e3),
+    **dict.fromkeys(word_set("mil milhar milhares tsd tausend millier milliers migliaia"), 1e3),
     **dict.fromkeys(word_set("million millions mio mln mn milhao milhoes millionen mt"), 1e6),
 }
 TONNES_PER_UNIT = {"kg": 1e-3, "lb": 0.00045359237, "lbs": 0.00045359237}
@@ -84,8 +86,8 @@ _WORDS = {
     Kind.TRUCKS: (
         "truck trucks trk trks hgv hgvs hdv hdvs hcv hv heavy heavies heavygoods heavyduty lorry "
         "lorries aadtt adtt caminhao caminhoes pesado pesados camion camions camiones pl "
-        "poidslourds lourds lkw lkws sv dtvsv schwerverkehr schwerverkehrs lastwagen pesanti "
-        "vrachtwagens vrachtverkeer ntrucks commercial"
+        "poidslourd poidslourds lourds lkw lkws sv dtvsv schwerverkehr schwerverkehrs lastwagen "
+        "pesanti vrachtwagens vrachtverkeer ntrucks commercial"
     ),
     Kind.ALL_VEHICLES: "vehicle vehicles veh motor veiculos vehiculos vehicules kfz fahrzeuge tv",
     Kind.OTHER_VEHICLES: (
@@ -93,14 +95,16 @@ _WORDS = {
         "coach coaches onibus van vans lcv lgv lgvs lfw light leve leves ligeros legers motorcycle "
         "motorcycles moto motos krad bike bikes bicycle bicycles cycle cycles walk pedestrian "
         "passenger passengers person persons transit pt rail train trains bahn schiene ferroviario "
-        "water waterway ship barge sea air pipeline non sov hov taxi"
+        "water waterway ship barge sea air pipeline non sov hov taxi ldv coche coches iww"
     ),
     Kind.VOLUME: (
         "volume volumes vol flow flows fluxo fluxos flux trips viagens fahrten traffic trafego "
         "trafic trafico verkehr demand demanda movements freight"
     ),
-    Kind.AMOUNT: "count counts contagem value valor weight n quantity qty quantidade qtd",
-    Kind.TONNES: "t ton tons tonne tonnes tonnage tonelada toneladas tonnen kt ktons ktonnes mt mg",
+    Kind.AMOUNT: "count counts contagem n quantity qty quantidade qtd",
+    Kind.TONNES: (
+        "t ton tons tonne tonnes tonnage tonelada toneladas tonnen kt ktons ktonnes mt mg tpa tpd"
+    ),
     Kind.SHARE: (
         "share ratio fraction proportion prop anteil proporcao participacao part taux quota"
     ),

@@ -85,6 +85,11 @@ class VolumeColumns:
         if best == Fit.NONE or not names:
             raise self._none_found()
         name = self._agreed(names)
+        if unit := self._quantities[name].unknown_unit:
+            raise amounts.error(
+                f"the unit {unit!r} of column {name!r} is not understood: set {amounts.setting} to "
+                f"`{name}` if it means trucks, or else to a formula such as `{name} * 1000`"
+            )
         self._check_rivals(name)
         return (Operand("+", name),)
 
@@ -186,6 +191,7 @@ class VolumeColumns:
             rivals += [*self._with(Fit.LIKELY_TRUCKS), *self._with(Fit.VOLUME)]
         if is_aside and self._is_flows:
             rivals += [n for n in self._with(Fit.ANY_NUMBER) if n not in self.of_all_vehicles()]
+        rivals += self._parts_beyond(name)
         if differing := self._differing(name, [other for other in rivals if other != name]):
             raise self._several([name, *differing])
         doubt = ""
@@ -200,6 +206,18 @@ class VolumeColumns:
                 f"column {name!r} is taken for the trucks, but {doubt}: name the right one in "
                 f"{amounts.setting}"
             )
+
+    def _parts_beyond(self, name: str) -> list[str]:
+        """The columns for some of the trucks that this one cannot include, so it is a part too."""
+
+        def is_beyond(part: str) -> bool:
+            own, other = self.daily(name), self.daily(part)
+            exceeds = own is not None and other is not None and (other > own).mean() == 1
+            words = self._quantities[name].words, self._quantities[part].words
+            return exceeds or ("heavy" in words[0] and "medium" in words[1])
+
+        known = (part for part in self._with(Fit.DOUBTFUL) if not self._quantities[part].unknown)
+        return list(filter(is_beyond, known))
 
     def _several(self, names: list[str]) -> InputError:
         return self._amounts.error(

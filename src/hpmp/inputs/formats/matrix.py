@@ -15,6 +15,11 @@ from hpmp.inputs.values.cells import as_text, loose_text
 
 ENDS = "origin", "destination"
 CELLS = "cells"  # the name of a matrix's one column of volumes
+_IN_CORNER = {
+    "origin": f"{ORIGIN}|o|i|de|desde|depart|productions?",
+    "destination": f"{DESTINATION}|d|j|para|hacia|vers|arrivee|attractions?",
+}
+_COLUMNS_FIRST = r"(?i)([→>]|\bcol|spalte).*(↓|\brow|zeile|linha|ligne|fila)"
 
 
 def matrix_source(table: pl.DataFrame, note: str) -> Source:
@@ -51,16 +56,17 @@ def as_long_table(source: Source, request: Request) -> Source:
 
 
 def _has_destinations_in_rows(corner: str, source: Source) -> bool:
-    """By a corner such as `to \\ from`, which names the rows first unless arrows say otherwise."""
-    patterns = {"origin": f"{ORIGIN}|o|de", "destination": f"{DESTINATION}|d|para"}
-    found = [end for word in words(corner) for end in ENDS if re.fullmatch(patterns[end], word)]
+    """By a corner such as `to \\ from`, which names the rows first unless it says otherwise."""
+    found = [end for word in words(corner) for end in ENDS if re.fullmatch(_IN_CORNER[end], word)]
     named = list(dict.fromkeys(found))
     if named[1:]:
-        return (named[0] == "destination") != bool(re.search("[→>].*↓", corner))
-    if is_transposed := any(re.fullmatch(DESTINATION, word) for word in words(corner)):
+        return (named[0] == "destination") != bool(re.search(_COLUMNS_FIRST, corner))
+    is_transposed = any(re.fullmatch(DESTINATION, word) for word in words(corner))
+    if is_transposed or "\\" in corner:
         source.warnings.append(
-            f"the matrix's corner says {corner!r}, so its rows are taken for the destinations: "
-            "write `from \\ to` there if they are the origins, and else `to \\ from`"
+            f"the matrix's corner says {corner!r}, and its rows are taken for the "
+            f"{ENDS[is_transposed]}s: write `from \\ to` there if they are the origins, and else "
+            "`to \\ from`"
         )
     return is_transposed
 
