@@ -95,7 +95,7 @@ def test_a_title_is_heeded(tmp_path):
         (count, "AADT,HGV", "9000,8", [720, 8]),
         (count, "AADT,% HGV", "9000,0.08", [7.2, 720]),
         (count, "AADT,truck_pct,peak_truck_pct,loaded trucks", "9000,5,7,300", [9000, 450]),
-        (flow, "trucks_2019,trucks_2030", "10,15", [25]),
+        (flow, "trucks_2019,trucks_2030", "10,15", [15]),
         (flow, "trips,truck_share", "100,0.2", [100, 20]),
         (flow, "trips,total_trucks", "10,30", [40]),
         (flow, "trips,truck_weight", "10,30", [40]),

@@ -22,7 +22,8 @@ def with_statuses(folder, statuses, header="status", **options):
 @pytest.mark.parametrize(
     ("header", "working", "others"),
     [
-        ("Status", "In Betrieb", ["Außer Betrieb", "geplant", "im Bau", "nicht in Betrieb"]),
+        ("Status", "In Betrieb", ["Außer Betrieb", "geplant", "In Wartung", "nicht in Betrieb"]),
+        ("Zustand", "aktiv", ["im Bau"]),
         ("statut", "En service", ["Hors service", "En projet", "Fermé"]),
         ("status", "live", ["announced", "Out of order", "not in use", "Temporarily unavailable"]),
         ("situação", "Em operação", ["Fora de operação", "Em construção", "Inativo"]),

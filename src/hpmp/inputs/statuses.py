@@ -47,7 +47,7 @@ _PLANNED = (
 _SHUT = (
     "closed|shut|inacti|inativ|inaktiv|disused|abandon|remov|decommission|inoper|unavailable|"
     "broken|defe[ck]t|temporarily|order$|fechad|desativ|interditad|indispon|stillgelegt|"
-    "geschlossen|abgebaut|ferme|cerrad|dismantled|retired"
+    "geschlossen|abgebaut|ferme|cerrad|dismantled|retired|wartung|maintenance|manutenc|mantenim"
 )
 _KNOWN = _IN_SERVICE | _FILLERS | _NEGATIONS | {"order"}
 _STATUS_WORDS = word_set("status statut stato situacao situacion zustand")

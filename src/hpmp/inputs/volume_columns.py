@@ -220,9 +220,12 @@ class VolumeColumns:
         return list(filter(is_beyond, known))
 
     def _several(self, names: list[str]) -> InputError:
+        cure = f"or add them up there, as in `{names[0]} + {names[1]}`"
+        if any(self._quantities[name].names_a_year for name in names):  # years do not add up
+            cure = f"such as `{names[-1]}`"
         return self._amounts.error(
             f"columns {listed(names)} could each hold the trucks: name one in "
-            f"{self._amounts.setting}, or add them up there, as in `{names[0]} + {names[1]}`"
+            f"{self._amounts.setting}, {cure}"
         )
 
     def _none_found(self) -> InputError:
