@@ -10,6 +10,16 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where the reference data is known to be there, a test of it that is skipped fails."""
+    report = yield
+    is_required = os.environ.get("HPMP_REQUIRE_REFERENCE_DATA")
+    if is_required and report.skipped and "reference_data" in item.fixturenames:
+        report.outcome, report.longrepr = "failed", report.longrepr[-1]
+    return report
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real public files, which the project does not ship."""
