@@ -52,6 +52,13 @@ def run(install, *numbers, **variables):
     return done.stdout.splitlines()
 
 
+def test_a_kernel_is_compiled_under_a_lock_into_the_folder_of_its_digest(install, tmp_path):
+    assert run(install, "2", NUMBA_CACHE_DIR=tmp_path / "cache") == ["4 compiled"]
+    (folder,) = (tmp_path / "cache").glob("kernels-*/script-*-for-python")
+    assert (folder / "lock").exists()
+    assert len(list(folder.glob("*/script.twice-*.nbi"))) == 1
+
+
 def test_a_read_only_cache_is_loaded_with_no_home_to_write_in(install, tmp_path):
     (tmp_path / "tmp").mkdir()
     places = {"NUMBA_CACHE_DIR": install / "cache", "HOME": install, "TMPDIR": tmp_path / "tmp"}

@@ -1,6 +1,7 @@
 """Whole studies with answers worked out by hand, and degenerate ones."""
 
 import json
+import sys
 
 import polars as pl
 import pytest
@@ -126,3 +127,11 @@ def test_a_long_rest_refills_in_demand_plan_and_simulation_alike(project):
     assert demand["km"].to_list() == pytest.approx([580], abs=0.01)
     assert project.table("plans/route_cover.csv")["station_id"].to_list() == ["s001"]
     assert project.table("coverage.csv").select("covered", "stops").rows() == [(True, 1)] * 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked on Linux only")
+def test_local_jobs_are_forked(lean):
+    """Snakemake's own measurement gives every kind of memory, or none."""
+    job = pl.read_csv(lean.results / "benchmarks/network.tsv", separator="\t", null_values="NA")
+    assert job["max_rss"].item() > 0
+    assert job["max_vms"].item() is None

@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from inspect import signature
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +25,12 @@ THREAD_LIMITS = (
 )
 # Freed arrays are kept for the next ones, which spares faulting their pages in again.
 _REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
+# What the wrapper takes for granted of Snakemake's `PythonScript`.
+_ARGUMENTS = ("self", "fname", "edit")
+_ATTRIBUTES = (
+    *("conda_env", "container_img", "env_modules"),
+    *("threads", "resources", "local_path", "bench_record"),
+)
 
 
 class Ending(NamedTuple):
@@ -78,10 +85,10 @@ def start_scripts_warm(script_type: Any, rules: Iterable[Any]) -> None:
     """Snakemake has no setting for how a script starts, so its `PythonScript` is wrapped.
 
     `rules` are those that will run, in order. A script with an environment of its own starts as
-    usual, as all do where forks are unsafe.
+    usual, as all do where forks are unsafe or Snakemake's private code has changed.
     """
     cold = getattr(script_type, "execute_script", None)
-    if sys.platform != "linux" or cold is None:
+    if sys.platform != "linux" or cold is None or tuple(signature(cold).parameters) != _ARGUMENTS:
         return
     scripts = [str(Path(str(rule.basedir), rule.script)) for rule in rules if rule.script]
     server = WarmStart(["snakemake.iocontainers", "snakemake.logging"], scripts)
@@ -89,7 +96,8 @@ def start_scripts_warm(script_type: Any, rules: Iterable[Any]) -> None:
 
     def execute_script(script: Any, fname: str, edit: bool = False) -> None:
         ending = None
-        if not (script.conda_env or script.container_img or script.env_modules):
+        fits = all(hasattr(script, name) for name in _ATTRIBUTES)
+        if fits and not (script.conda_env or script.container_img or script.env_modules):
             environment = dict.fromkeys(THREAD_LIMITS, str(script.threads))
             if folder := script.resources.get("tmpdir"):
                 environment["TMPDIR"] = str(folder)
