@@ -58,8 +58,16 @@ def test_a_corner_may_put_the_origins_in_the_columns(tmp_path, corner):
     assert (reading.table.rows(), reading.warnings) == ([("b", "a", 3)], [])
 
 
-def test_a_corner_whose_two_words_are_not_understood_is_warned_of(tmp_path):
-    reading = flows(tmp_path, "dokad \\ skad,a,b | a,0,3 | b,0,0", period="day")
+@pytest.mark.parametrize("corner", ["trucks/d from/to", "O/D", "from -> to (origins in rows)"])
+def test_other_words_in_a_corner_leave_the_origins_in_the_rows(tmp_path, corner):
+    reading = flows(tmp_path, f"{corner},a,b | a,0,3 | b,0,0", period="day")
+    assert (reading.table.rows(), reading.warnings) == ([("a", "b", 3)], [])
+
+
+@pytest.mark.parametrize("corner", ["dokad \\ skad", "from/to (columns: to / rows: from)"])
+def test_a_corner_that_is_not_understood_is_warned_of(tmp_path, corner):
+    reading = flows(tmp_path, f"{corner},a,b | a,0,3 | b,0,0", period="day")
+    assert reading.table.rows() == [("a", "b", 3)]
     assert "its rows are taken for the origins" in reading.warnings[0]
 
 

@@ -75,6 +75,11 @@ def test_the_cure_for_an_unknown_status_keeps_what_is_known_to_work(tmp_path, he
     assert cured.table["station_id"].to_list() == ["1"]
 
 
+def test_a_column_whose_cells_are_statuses_wins_over_one_that_is_only_named_so(tmp_path):
+    reading = with_statuses(tmp_path, ["open;paid", "planned;paid"], "state;payment_status")
+    assert (reading.table["station_id"].to_list(), reading.warnings) == (["0"], [])
+
+
 def test_a_list_may_hold_only_planned_chargers(tmp_path):
     assert with_statuses(tmp_path, ["planned", "planned"], "state").table.is_empty()
 

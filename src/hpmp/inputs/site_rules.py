@@ -58,7 +58,8 @@ def _status_column(tables: Tables, cells: pl.DataFrame, form: Form) -> str:
         for name in sorted(set(form.others) - tables.selected_by)
     }
     found = [name for name in evidence if evidence[name]]
-    named = [name for name in found if evidence[name] is Evidence.SURE]
+    best = max([Evidence.HEADER, *evidence.values()])
+    named = [name for name in found if evidence[name] is best]
     if len(named) == 1:
         tables.note_choice(form, "status", repr(named[0]), named)
         return named[0]

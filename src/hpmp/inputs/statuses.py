@@ -83,11 +83,12 @@ def _in_words(text: str) -> Status | None:
 
 
 class Evidence(IntEnum):
-    """How surely a column holds statuses."""
+    """What says that a column holds statuses, from the weakest sign to the strongest."""
 
     NONE = 0
-    POSSIBLE = 1
-    SURE = 2
+    CELLS = 1
+    HEADER = 2
+    BOTH = 3
 
 
 def status_evidence(column: str, values: Collection[str]) -> Evidence:
@@ -97,10 +98,12 @@ def status_evidence(column: str, values: Collection[str]) -> Evidence:
         return Evidence.NONE
     worded = [cell for cell in values if plain_name(cell.removesuffix(".0")) not in _YES | _NO]
     if not worded and len(header - _FILLERS) == 1 and _in_words(column) in _NOT_WORKING:
-        return Evidence.SURE
+        return Evidence.BOTH
     # `OK` is Oklahoma.
     found = {_in_words(cell) for cell in worded if len(cell) > 3} - {None}
-    if header & _STATUS_WORDS or (found and re.search(_MAY_BE_STATUS, plain_name(column))):
-        return Evidence.SURE
+    if found and re.search(_MAY_BE_STATUS, plain_name(column)):
+        return Evidence.BOTH
+    if header & _STATUS_WORDS:
+        return Evidence.HEADER
     is_mixed = Status.IN_SERVICE in found and not found.isdisjoint(_NOT_WORKING)
-    return Evidence.POSSIBLE if is_mixed else Evidence.NONE
+    return Evidence.CELLS if is_mixed else Evidence.NONE

@@ -19,7 +19,8 @@ _IN_CORNER = {
     "origin": f"{ORIGIN}|o|i|de|desde|depart|productions?",
     "destination": f"{DESTINATION}|d|j|para|hacia|vers|arrivee|attractions?",
 }
-_COLUMNS_FIRST = r"(?i)([→>]|\bcol|spalte).*(↓|\brow|zeile|linha|ligne|fila)"
+_COLUMNS_FIRST = r"(?i)[→>].*↓|\b(col[ou][mn]|spalte).*\b(row|zeile|linha|ligne|fila)"
+_PER_DAY = r"(?i)(?<=\w\w)\s*/\s*[dj]\b"
 
 
 def matrix_source(table: pl.DataFrame, note: str) -> Source:
@@ -57,12 +58,13 @@ def as_long_table(source: Source, request: Request) -> Source:
 
 def _has_destinations_in_rows(corner: str, source: Source) -> bool:
     """By a corner such as `to \\ from`, which names the rows first unless it says otherwise."""
-    found = [end for word in words(corner) for end in ENDS if re.fullmatch(_IN_CORNER[end], word)]
-    named = list(dict.fromkeys(found))
-    if named[1:]:
-        return (named[0] == "destination") != bool(re.search(_COLUMNS_FIRST, corner))
-    is_transposed = any(re.fullmatch(DESTINATION, word) for word in words(corner))
-    if is_transposed or "\\" in corner:
+    said = words(re.sub(_PER_DAY, "", corner))
+    found = [end for word in said for end in ENDS if re.fullmatch(_IN_CORNER[end], word)]
+    names_both, are_columns_first = len(set(found)) == 2, bool(re.search(_COLUMNS_FIRST, corner))
+    if names_both and not (are_columns_first and found[2:]):
+        return (found[0] == "destination") != are_columns_first
+    is_transposed = not names_both and any(re.fullmatch(DESTINATION, word) for word in said)
+    if names_both or is_transposed or "\\" in corner:
         source.warnings.append(
             f"the matrix's corner says {corner!r}, and its rows are taken for the "
             f"{ENDS[is_transposed]}s: write `from \\ to` there if they are the origins, and else "
