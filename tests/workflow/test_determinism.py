@@ -45,6 +45,7 @@ def test_results_that_snakemake_has_no_record_of_are_made_again(lean, tmp_path):
     assert {"demand", "metrics"} <= study.would_run(changed(LEAN, {"vehicle.range_km": 99}))
 
 
+@pytest.mark.slow
 def test_a_run_killed_while_filling_resumes(lean, tmp_path):
     study = lean.copy_to(tmp_path / "study", with_results=False)
     config = changed(LEAN, {"fanout.drivers_per_job": 2})

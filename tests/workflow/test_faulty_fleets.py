@@ -22,6 +22,7 @@ def test_a_synthetic_fleet_with_faults_keeps_its_km(project):
     assert 0.01 * drivers["route_km"].sum() < mapped_km < drivers["off_road_km"].sum()
 
 
+@pytest.mark.slow
 def test_a_stray_record_and_a_doubtful_driver_move_no_daily_figure(lean, tmp_path):
     study = lean.copy_to(tmp_path / "study")
     before = {name: study.table(name) for name in ("usage.csv", "sizing.csv", "metrics.csv")}

@@ -23,6 +23,7 @@ def test_nothing_reruns_when_only_dates_change(study):
     assert study.run(SMALL) == set()
 
 
+@pytest.mark.slow
 def test_hpmps_settings_and_a_new_detour_rerun_nothing_of_the_baselines(study):
     config = changed(SMALL, {"hpmp": {"resolution": 4, "p": 2}})
     jobs = study.run(config, targets=["metrics.csv"])
@@ -93,6 +94,7 @@ def checkout(lean, tmp_path):
     return study
 
 
+@pytest.mark.slow
 def test_code_and_packages_rerun_their_stage_onward(checkout, tmp_path):
     (checkout.root / "docs/method.md").write_text("Rewritten.")
     assert checkout.would_run(LEAN) == set()

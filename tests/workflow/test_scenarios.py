@@ -50,6 +50,7 @@ def test_what_no_varied_key_reaches_is_computed_once(varied):
     }
 
 
+@pytest.mark.slow
 def test_a_new_value_runs_only_the_new_combinations(varied, tmp_path):
     study, before = varied.copy_to(tmp_path / "study"), varied.table("scenarios.csv")
     config = changed(LEAN, {"scenarios": GRID | {"hpmp.resolution": [4, 3, 5]}})

@@ -46,6 +46,7 @@ def test_the_totals_are_those_of_the_sites(finished):
     assert 1000 * totals["mwh_per_day"] == pytest.approx(kwh, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_stated_limit_opens_more_sites_within_the_budget(project):
     project.write_roads([0, 500])
     stations_of([0, 500]).select("lat", "lon", zone_id=pl.Series(["a", "b"])).write_csv(
