@@ -12,14 +12,14 @@ from hpmp.inputs.tables import Form, Tables, theirs
 from hpmp.inputs.values.cells import as_text
 
 REASONS = ("not_in_service", "not_electric", "no_diesel", "closed_to_trucks")
-_STATUS, _UNCLEAR, _STATUS_COLUMN = "status", "unclear_status", "status_column"
+_STATUS, _STATUS_COLUMN = "status", "status_column"
 # A site that is only planned may well get chargers.
 _UNUSABLE = {"existing": (Status.SHUT, Status.PLANNED), "stations": (Status.SHUT,)}
 
 
 def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
     """A column for each reason that applies: whether the row gives it; null where it is blank."""
-    key, verdicts, statuses = tables.request.key, {}, pl.repeat(None, len(cells), eager=True)
+    key, verdicts, statuses = tables.request.key, {}, []
     names = {"product": form.name("product"), "status": _status_column(tables, cells, form)}
     for ours in filter(names.get, names):
         name = names[ours]
@@ -28,13 +28,13 @@ def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
             unusable = [cell for cell in text.drop_nulls().unique() if not rule.accepts(cell)]
             verdicts[ours] = _among(text, unusable).alias(rule.reason)
         elif ours == "status" and key in _UNUSABLE and name not in tables.selected_by:
-            verdicts[ours], verdicts[_UNCLEAR] = _judge_status(tables, text, name)
-            statuses = text
+            verdicts[ours] = _judge_status(tables, text, name)
+            statuses = [text.alias(_STATUS)]
     if key in _UNUSABLE and tables.request.options.columns.get("access") != "":
         closed = closed_to_trucks(cells, form, are_chargers=key == "existing")
         verdicts |= {"access": closed} if closed.any() else {}
     for ours, verdict in verdicts.items():
-        if ours != _UNCLEAR and verdict.any():
+        if verdict.any():
             tables.note(
                 f"{names.get(ours, ours)!r} rules some out: {verdict.name.replace('_', ' ')} "
                 f'({tables.request.setting(f"columns.{ours}")}: "" keeps them)'
@@ -43,7 +43,7 @@ def judge(tables: Tables, cells: pl.DataFrame, form: Form) -> list[pl.Series]:
         tables.note(f"holds data from {publisher}")
     return [
         *verdicts.values(),
-        statuses.cast(pl.String).alias(_STATUS),
+        *statuses,
         pl.repeat(names["status"], len(cells), eager=True).alias(_STATUS_COLUMN),
     ]
 
@@ -71,8 +71,8 @@ def _status_column(tables: Tables, cells: pl.DataFrame, form: Form) -> str:
     return ""
 
 
-def _judge_status(tables: Tables, text: pl.Series, name: str) -> tuple[pl.Series, pl.Series]:
-    """Which rows are not in service, and the cells that are not understood."""
+def _judge_status(tables: Tables, text: pl.Series, name: str) -> pl.Series:
+    """Which rows are not in service; null where the cell is blank or not understood."""
     found = {cell: status_of(name, cell) for cell in text.drop_nulls().unique()}
     unusable = [cell for cell in found if found[cell] in _UNUSABLE[tables.request.key]]
     unclear = _among(text, [cell for cell in found if found[cell] is None]).fill_null(False)
@@ -82,8 +82,7 @@ def _judge_status(tables: Tables, text: pl.Series, name: str) -> tuple[pl.Series
             f"{rows:,} rows have the status 'unknown', and count as built: list the values of "
             f"{name!r} that do in {tables.request.setting('where')}"
         )
-    verdict = _among(text, unusable).set(unclear, None)
-    return verdict.alias("not_in_service"), text.set(~unclear, None).alias(_UNCLEAR)
+    return _among(text, unusable).set(unclear, None).alias("not_in_service")
 
 
 def _among(text: pl.Series, cells: list[str]) -> pl.Series:
@@ -92,15 +91,16 @@ def _among(text: pl.Series, cells: list[str]) -> pl.Series:
 
 def ask_about_statuses(tables: Tables, rows: pl.DataFrame) -> None:
     """Refuse a charger whose only hope is a status that is not understood. A candidate is kept."""
-    if _UNCLEAR not in rows.columns:
+    if _STATUS not in rows.columns:
         return
     is_working = (~pl.col("not_in_service")).any().over("station_id")
-    open_ = rows.filter(pl.col(_UNCLEAR).is_not_null(), ~is_working, pl.col("fault").is_null())
+    is_unclear = pl.col(_STATUS).is_not_null() & pl.col("not_in_service").is_null()
+    open_ = rows.filter(is_unclear, ~is_working, pl.col("fault").is_null())
     if open_.is_empty():
         return
     file, row, name = open_.sort("file", "row")["file", "row", _STATUS_COLUMN].row(0)
     setting = tables.request.setting
-    values = open_[_UNCLEAR].unique().sort().to_list()
+    values = open_[_STATUS].unique().sort().to_list()
     working = rows.filter(~pl.col("not_in_service"))[_STATUS].unique().sort().to_list()
     problem = (
         f"it is not known whether {listed(values, 5)} in column {name!r} means in service: list "
